@@ -1,16 +1,16 @@
 """Beat classes, AF, VT, VF and HRV, from the first lead and our own detections."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from benchmarks import rhythm
+from benchmarks import alarms, rhythm
 from benchmarks.data import DS2, is_held_out, record_names
 from benchmarks.figure import Figure
-from vitalgate._scoring.spans import event_spans, merged, overlaps
+from vitalgate._scoring.spans import event_spans, overlaps
 from vitalgate._scoring.tally import Tally
 
-_SUSTAINED_S = 10
+_SUSTAINED_RECORDS = ("207", "223")
 _HRV_RECORDS = ("115", "122", "212")  # none has an ectopic beat
 
 
@@ -18,6 +18,7 @@ def run(peers: bool) -> Iterator[Figure]:
     yield from _classes()
     yield from _atrial()
     yield from _ventricular()
+    yield from _delays()
     if peers:
         yield _variability()
 
@@ -58,12 +59,6 @@ def _ventricular() -> Iterator[Figure]:
     unseen = sum(vf.leave_one_out(vf.gather()).values(), Tally())
     yield _f1("VF time, vfdb, leaving one record out", unseen, 90)
     yield _f1("VF time, vfdb, shipped weights", rhythm.episode_tally("vfdb", names, "vf"))
-    alarmed = []
-    for name in names:
-        truth = merged(rhythm.reference("vfdb", name).spans("VT"))
-        alarms = event_spans(rhythm.analysis("vfdb", name).events, "vt", "vf")
-        alarmed += overlaps(truth[np.diff(truth)[:, 0] >= _SUSTAINED_S], alarms).tolist()
-    yield Figure("VT of 10 s or more raised as VT or VF, vfdb", f"{sum(alarmed)} of {len(alarmed)}")
     false = rhythm.false_alarms(record_names("mitdb"))
     yield Figure("False VF or asystole alarms, 24 h of mitdb", str(false), "≤ 2", false <= 2)
     false_vt = sum(
@@ -72,6 +67,22 @@ def _ventricular() -> Iterator[Figure]:
         for found in [event_spans(rhythm.analysis("mitdb", name).events, "vt")]
     )
     yield Figure("False VT alarms, 24 h of mitdb", str(false_vt))
+
+
+def _promptness(name: str, delays_s: Sequence[float]) -> Figure:
+    prompt, raised = np.sum(np.less_equal(delays_s, alarms.PROMPT_S)), np.isfinite(delays_s).sum()
+    measured = f"{prompt} of {len(delays_s)}; {raised - prompt} later"
+    return Figure(f"{name} raised within 10 s", measured, "all", prompt == len(delays_s))
+
+
+def _delays() -> Iterator[Figure]:
+    for database, names in (("vfdb", record_names("vfdb")), ("mitdb", _SUSTAINED_RECORDS)):
+        for kind, delays_s in alarms.recorded_delays_s(database, names).items():
+            if delays_s:
+                yield _promptness(f"{kind} in {database} (fitted on),", delays_s)
+    yield _promptness("VT rebuilt from DS2's beats,", alarms.rebuilt_delays_s(DS2, True))
+    false = np.isfinite(alarms.rebuilt_delays_s(DS2, False))
+    yield Figure("Runs of DS2's normal beats raised as VT or VF", f"{false.sum()} of {len(false)}")
 
 
 def _variability() -> Figure:

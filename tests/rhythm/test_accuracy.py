@@ -1,8 +1,9 @@
 """Floors on real records. `run.py bench rhythm` scores the whole sets."""
 
+import numpy as np
 import pytest
 
-from benchmarks import rhythm
+from benchmarks import alarms, rhythm
 from benchmarks.data import DS2, is_held_out, record_names
 from tests.support.needs import recording
 
@@ -40,3 +41,20 @@ def test_af_in_hand_held_strips():
 
 def test_fibrillation_with_the_shipped_weights():
     assert rhythm.episode_tally("vfdb", record_names("vfdb"), "vf").f1 >= 90
+
+
+def test_real_episodes_are_raised_within_10_s():
+    delays_s = alarms.recorded_delays_s("vfdb", ["420", "422", "426", "430"])
+    assert [len(delays_s[kind]) for kind in ("VT", "Asystole")] == [8, 2]
+    assert max(map(max, delays_s.values())) <= alarms.PROMPT_S
+
+
+def test_vt_rebuilt_from_the_beats_of_unseen_people():
+    assert np.mean(alarms.rebuilt_delays_s(DS2, True) <= alarms.PROMPT_S) >= 0.75
+    assert np.isfinite(alarms.rebuilt_delays_s(DS2, False)).mean() <= 0.02
+
+
+def test_a_heart_that_stands_still_after_a_shock_is_no_artefact():
+    events = rhythm.analysis("vfdb", "430").events
+    during = {e.label for e in events if e.onset_s < 1250 < e.onset_s + (e.duration_s or 0)}
+    assert during == {"asystole"}

@@ -11,7 +11,7 @@ from training.rhythm.network import Array
 from training.rhythm.signals import DS1, RATE, bursts, hasten, leads_mv, noise
 from vitalgate._scoring.reference import Reference
 
-_P_SAMPLES, _ONSET_SAMPLES, _AFTER_SAMPLES = 56, 18, 120
+P_SAMPLES, _ONSET_SAMPLES, _AFTER_SAMPLES = 56, 18, 120
 _CLEAR_S = 0.62
 
 
@@ -21,16 +21,18 @@ class Donor:
 
     normal: Array
     ventricular: Array
+    normal_at: Array
 
 
-def _donor_of(lead: Array, truth: Reference) -> Donor:
+def donor_of(lead: Array, truth: Reference) -> Donor:
     before_s, after_s = np.diff(truth.times_s)[:-1], np.diff(truth.times_s)[1:]
     peaks = np.round(truth.times_s[1:-1] * RATE).astype(int)
     labels, room = truth.labels[1:-1], (peaks > RATE) & (peaks < len(lead) - RATE)
     normal = room & (labels == b"N") & (np.minimum(before_s, after_s) > _CLEAR_S)
     ventricular = room & (labels == b"V") & (after_s > _CLEAR_S)
-    span = np.arange(-_P_SAMPLES - _ONSET_SAMPLES, _AFTER_SAMPLES)
-    return Donor(lead[peaks[normal, None] + span], lead[peaks[ventricular, None] + span])
+    span = np.arange(-P_SAMPLES - _ONSET_SAMPLES, _AFTER_SAMPLES)
+    shapes = (lead[peaks[chosen, None] + span] for chosen in (normal, ventricular))
+    return Donor(*shapes, peaks[normal])
 
 
 def rhythms(
@@ -38,7 +40,7 @@ def rhythms(
 ) -> Iterator[tuple[tuple[str, str], Array, Reference]]:
     """Each from the beats of two DS1 records, whose names come with it."""
     donors = [
-        (name, _donor_of(lead, reference("mitdb", name)))
+        (name, donor_of(lead, reference("mitdb", name)))
         for name in DS1
         for lead in leads_mv("mitdb", name)
     ]
@@ -51,7 +53,7 @@ def rhythms(
         yield (name, other_name), *_compose(host, other, beats, random)
 
 
-def _levelled(wave: Array) -> Array:
+def levelled(wave: Array) -> Array:
     return wave - np.linspace(wave[0], wave[-1], len(wave))
 
 
@@ -129,15 +131,15 @@ def _compose(
     for at, (label, peak) in enumerate(zip(labels, peaks, strict=True)):
         if label == "V":
             beat = other.ventricular[(first_odd + random.integers(8)) % len(other.ventricular)]
-            wave = odd_gain * _levelled(hasten(beat[_P_SAMPLES - 10 :], odd_speed))
-            _place(signal, wave, peak - round((_ONSET_SAMPLES + 10) / odd_speed))
+            wave = odd_gain * levelled(hasten(beat[P_SAMPLES - 10 :], odd_speed))
+            place(signal, wave, peak - round((_ONSET_SAMPLES + 10) / odd_speed))
             continue
-        beat = _varied(host.normal[(first + at) % len(host.normal)], unrest[at])
-        _place(signal, _levelled(beat[_P_SAMPLES:]), peak - _ONSET_SAMPLES)
+        beat = varied(host.normal[(first + at) % len(host.normal)], unrest[at])
+        place(signal, levelled(beat[P_SAMPLES:]), peak - _ONSET_SAMPLES)
         if not af:
             gain, shift = (p_gain, p_shift) if label == "S" else (1, 0)
-            p_wave = gain * _levelled(beat[: _P_SAMPLES + 1])
-            _place(signal, p_wave, peak - _ONSET_SAMPLES - _P_SAMPLES + shift)
+            p_wave = gain * levelled(beat[: P_SAMPLES + 1])
+            place(signal, p_wave, peak - _ONSET_SAMPLES - P_SAMPLES + shift)
     size = np.ptp(host.normal[first]) * np.exp(random.uniform(-5, -2.2))
     signal += size * noise(len(signal), random)
     if random.random() < 0.5:
@@ -150,12 +152,12 @@ def _compose(
     return signal, Reference(peaks / RATE, np.array(labels, "S1"), [(0, np.inf, "AFIB")] * af)
 
 
-def _varied(beat: Array, unrest: Array) -> Array:
+def varied(beat: Array, unrest: Array) -> Array:
     """Breathing and posture change a beat's size, its T wave, and the balance of its R and S."""
     size, t_size, tilt = unrest
     gains = np.exp(size + 2 * t_size * np.linspace(-1, 2, len(beat)).clip(0.3, 1.3) - 0.6 * t_size)
-    return gains * (beat - beat[_P_SAMPLES]) + 4 * tilt * np.gradient(beat)
+    return gains * (beat - beat[P_SAMPLES]) + 4 * tilt * np.gradient(beat)
 
 
-def _place(signal: Array, wave: Array, start: int) -> None:
+def place(signal: Array, wave: Array, start: int) -> None:
     signal[start : start + len(wave)] += wave

@@ -6,18 +6,30 @@ from typing import Annotated
 from vitalgate._core import codes
 from vitalgate._core.arithmetic import I16_MAX, count_up
 from vitalgate._core.ecg.evidence import Evidence, change, load_layers
-from vitalgate._core.ecg.vf_traits import FRAME_SAMPLES, LAST_TURN, Swings, describe, take_sample
+from vitalgate._core.ecg.vf_traits import (
+    FRAME_SAMPLES,
+    LAST_TURN,
+    Swings,
+    describe,
+    is_still,
+    take_sample,
+)
 from vitalgate._core.ecg.vf_verdicts import ALIKE, IMPOSSIBLE, weigh_frame
 from vitalgate._core.kernel import kernel
 from vitalgate._core.stage import Outbox, Stage
 from vitalgate._core.structs import I16, Struct, Words
-from vitalgate._core.tick import BUSY, DEAD, FIBRILLATING, Tick
+from vitalgate._core.tick import BUSY, DEAD, DOUBTFUL, FIBRILLATING, NOISY, Tick
 
 _LAYERS = load_layers(Path(__file__).with_name("vf_weights.npz"))
 _hidden, _verdict = (layer.as_kernel() for layer in _LAYERS)
 
+_RECOVERY_BEATS = 8
+
 
 class State(Struct):
+    beats_awaited: I16
+    """Before the heart is taken to have recovered from fibrillation."""
+    still: I16
     possible: I16
     dead_samples: I16
     since_alike_beat: I16
@@ -29,6 +41,17 @@ class State(Struct):
 
 class Settings(Struct):
     pass
+
+
+@kernel
+def _watch_aftermath(state: State, tick: Tick, place: int) -> None:
+    """The beat detector has tuned itself to fibrillation, and takes a stopped heart for noise."""
+    if place == LAST_TURN + 1:
+        state.still = 1 if is_still(state.swings) else 0
+    if tick.beat_age:
+        state.beats_awaited -= 1
+    elif state.still:
+        tick.flags &= ~(NOISY | DOUBTFUL)
 
 
 @kernel
@@ -50,8 +73,12 @@ def step(state: State, settings: Settings, tick: Tick, outbox: Outbox) -> None:
     state.dead_samples = count_up(state.dead_samples) if tick.flags & DEAD else 0
     if state.evidence.holds:
         tick.flags |= FIBRILLATING
+        state.beats_awaited = _RECOVERY_BEATS
+        state.still = 0
         if state.dead_samples >= FRAME_SAMPLES:
             change(state.evidence, codes.VF_START, state.dead_samples - 1, 0, outbox)
+    elif state.beats_awaited:
+        _watch_aftermath(state, tick, place)
 
 
 def stage() -> Stage:

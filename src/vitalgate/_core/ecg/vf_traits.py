@@ -29,6 +29,7 @@ TRAITS = 2 * _NEW
 _MEAN_SIZE = 256
 _SPIKY = 7 * _MEAN_SIZE
 _LEAST_MEAN_COUNTS = 12
+_STILL_MEAN_COUNTS = 30  # a wave of 0.1 mV from crest to trough
 
 
 class Swings(Struct):
@@ -67,6 +68,14 @@ def take_sample(swings: Swings, clean: int) -> int:
         swings.rings[at] = wave - swings.rings[WINDOW + ((at - 1) & (WINDOW - 1))]
         swings.rings[WINDOW + at] = wave
     return clock & (FRAME_SAMPLES - 1)
+
+
+@kernel
+def is_still(swings: Swings) -> bool:
+    size = 0
+    for at in range(WINDOW, 2 * WINDOW):
+        size += abs(swings.rings[at])
+    return size < _STILL_MEAN_COUNTS * WINDOW
 
 
 @kernel

@@ -24,7 +24,8 @@ _EPISODES = {
     codes.WIDE_QRS_START: ("wide_qrs", "ms"),
     codes.LONG_QT_START: ("long_qt", "ms"),
 }
-_MASKING = (codes.NOISE_START, codes.VF_START)
+_MISTAKEN_FOR_NOISE = (codes.VF_START, codes.ASYSTOLE_START)
+_MASKING = (codes.NOISE_START, *_MISTAKEN_FOR_NOISE)
 _LEAD_IN_S = 2.0  # what began this shortly before fibrillation was its first sign
 _WATCHED = np.zeros(256, bool)
 _WATCHED[[code + ended for code in (*_EPISODES, codes.NOISE_START) for ended in (0, 1)]] = True
@@ -91,13 +92,13 @@ class Episodes:
                 self._end(label, time_s, float(value) if unit and value else None)
 
     def _follow_noise(self, lead: int, time_s: float, code: int) -> None:
-        """The beat detector takes fibrillation for noise, which is then no artefact."""
+        """The beat detector takes fibrillation and its aftermath for noise, but they are none."""
         name, masking = self._names[lead], self._masking[lead]
         masking ^= {code & ~1}
         if masking == {codes.NOISE_START}:
             self._ledger.begin(Event(name, time_s, None, "artifact"))
         elif artifact := self._ledger.ongoing.get((name, "artifact")):
-            if code == codes.VF_START and artifact.onset_s > time_s - _LEAD_IN_S:
+            if code in _MISTAKEN_FOR_NOISE and artifact.onset_s > time_s - _LEAD_IN_S:
                 del self._ledger.ongoing[name, "artifact"]
             else:
                 self._ledger.end(name, "artifact", time_s)
