@@ -9,7 +9,8 @@ from dataclasses import dataclass
 _LAUNCHER = """
 import json, resource, subprocess, sys, time
 start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+status = subprocess.run(sys.argv[2:], stdout=subprocess.DEVNULL).returncode
+assert status == int(sys.argv[1]), f"exit status {status}"
 seconds = time.perf_counter() - start
 peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 print(json.dumps([seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)]))
@@ -25,8 +26,8 @@ class Cost:
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
 
 
-def cost_of_python(*arguments: object, runs: int = 3) -> Cost:
-    """The quickest of several runs."""
-    command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
+def cost_of_python(*arguments: object, runs: int = 3, status: int = 0) -> Cost:
+    """The quickest of several runs, each of which must exit with `status`."""
+    command = [sys.executable, "-c", _LAUNCHER, str(status), sys.executable, *map(str, arguments)]
     outputs = (subprocess.run(command, capture_output=True, check=True) for _ in range(runs))
     return Cost(*min(json.loads(output.stdout) for output in outputs))

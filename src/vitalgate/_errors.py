@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A recording, profile, device or tool cannot be used. The message names the cause and fix."""
 
 
+class InputWarning(UserWarning):
+    """An input was used, but may not be what its user meant."""
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say which extra brings it."""
     try:

@@ -42,8 +42,9 @@ def started(*command):
 
 
 def test_a_folder_gives_a_row_each_and_a_bad_file_costs_nothing_else(study):
-    _, results, done = study
+    inputs, results, done = study
     assert done.returncode == 1 and done.stderr.count("error:") == 1
+    assert f"error: {inputs / 'broken.edf'}: it is cut off" in done.stderr
     rows = table(results / "recordings.csv")
     assert [row["recording"] for row in rows] == ["rest", "rest-2", "rest-3", "broken", "c", "d"]
     for row in rows:

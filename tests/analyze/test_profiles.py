@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from tests.support.needs import ROOT
+from tests.support.needs import ROOT, vitalgate
 from vitalgate import InputError
 from vitalgate._profiles.load import _keys, load_profile, shipped_names
 from vitalgate._profiles.model import Profile
@@ -15,11 +15,26 @@ def load(tmp_path, content):
     return load_profile(tmp_path / "p.toml")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_any_way_of_saving_gives_the_same_profile(tmp_path, encoding, ending):
     profile = load(tmp_path, TEXT.replace("\n", ending).encode(encoding))
     assert (profile.description, profile.mains_hz, profile.ecg.pause_s) == ("Zoë, 5 µV", 60, 2.5)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "words"),
+    [("cp1252", "Zoë, 5 µV"), ("cp1251", "Пациент в покое"), ("cp932", "安静時の心電図の表")],
+)
+def test_a_code_page_is_recognised_and_warned_of(tmp_path, encoding, words):
+    with pytest.warns(UserWarning, match=f"read as {encoding}; .* save it as UTF-8"):
+        assert load(tmp_path, f'description = "{words}"'.encode(encoding)).description == words
+
+
+def test_the_command_says_in_one_line_that_a_profile_is_empty(tmp_path):
+    (path := tmp_path / "p.toml").write_text("# to do\n")
+    done = vitalgate("analyze", tmp_path, "--profile", path, "--out", tmp_path)
+    assert done.stderr.startswith(f"warning: {path}: the profile sets nothing, so the defaults")
 
 
 @pytest.mark.parametrize(
@@ -59,3 +74,9 @@ def test_a_shipped_profile_survives_the_summary(name):
 def test_every_key_is_in_the_docs():
     words = set(re.findall(r"\w+", "".join(x.read_text("utf-8") for x in ROOT.glob("docs/*.md"))))
     assert not [key for key in _keys(Profile) if key.rpartition(".")[2] not in words]
+
+
+@pytest.mark.parametrize("text", ["a." * 500 + "a = 1", "a = " + "9" * 5000], ids=["key", "number"])
+def test_what_would_tie_up_the_parser_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match="TOML"):
+        load(tmp_path, text)

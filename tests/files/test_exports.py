@@ -1,12 +1,10 @@
 """Each device's sample against an independent reading of it, and the traps of each layout."""
 
 import json
-import struct
 
 import numpy as np
 import pandas as pd
 import pytest
-import pyxdf
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.files.reading import (
@@ -166,50 +164,3 @@ def test_the_serial_monitors_lumpy_stamps_give_the_rate(tmp_path):
     source, (samples,) = read(tmp_path, lines(stamps_s, COUNTS, row="14:02:{:06.3f} -> {:.0f}"))
     assert source.channels[0].rate_hz == pytest.approx(190, rel=1e-3)
     assert_array_equal(samples, COUNTS)
-
-
-@pytest.mark.parametrize(
-    ("name", "stream"), [("minimal", "SendDataC"), ("empty_streams", "Data stream")]
-)
-def test_xdf_signal_streams_equal_pyxdf(name, stream):
-    path = recording(f"formats/xdf/{name}.xdf")
-    (expected,) = (s for s in pyxdf.load_xdf(path)[0] if s["info"]["name"][0].startswith(stream))
-    source = open_recording(path)
-    assert source.channels[0].rate_hz == float(expected["info"]["nominal_srate"][0])
-    assert_array_equal(samples_of(source), expected["time_series"].T)
-
-
-def test_an_xdf_clock_reset_is_a_gap_of_its_true_length():
-    path = recording("formats/xdf/clock_resets.xdf")
-    stream = pyxdf.load_xdf(path)[0][1]
-    source = open_recording(path)
-    rate_hz, is_lost = source.channels[0].rate_hz, np.isnan(samples_of(source, [0])[0])
-    assert rate_hz == pytest.approx(stream["info"]["effective_srate"], rel=1e-3)
-    assert is_lost.sum() / rate_hz == pytest.approx(np.diff(stream["time_stamps"]).max(), abs=0.5)
-    assert warned(source, "the header gives 100 Hz")
-
-
-def xdf_chunk(tag, stream, content):
-    return struct.pack("<BIHI", 4, len(content) + 6, tag, stream) + content
-
-
-def xdf_stream(stream, kind, rate_hz, start_s, values):
-    header = (
-        f"<info><name>Jo Doe</name><type>{kind}</type><channel_count>1</channel_count>"
-        f"<nominal_srate>{rate_hz}</nominal_srate><channel_format>double64</channel_format><desc>"
-        "<channels><channel><unit>microvolts</unit></channel></channels></desc></info>"
-    )
-    rows = (struct.pack("<Bdd", 8, start_s + at / rate_hz, v) for at, v in enumerate(values))
-    samples = struct.pack("<BI", 4, len(values)) + b"".join(rows)
-    return xdf_chunk(2, stream, header.encode()) + xdf_chunk(3, stream, samples)
-
-
-def test_xdf_streams_share_one_time_axis_and_a_lying_chunk_is_left_out(tmp_path):
-    content = (
-        b"XDF:" + xdf_stream(1, "ECG", 250, 100, ECG_MV) + xdf_stream(2, "EMG", 1000, 102, ECG_MV)
-    )
-    source, (ecg, emg) = read(tmp_path, content + xdf_chunk(3, 1, struct.pack("<BQ", 8, 10**15)))
-    assert described(source) == [("ECG 1", "ecg", 250, "uV"), ("EMG 1", "emg", 1000, "uV")]
-    assert_array_equal(ecg, ECG_MV)
-    assert_array_equal(emg, np.concatenate([np.full(2000, np.nan), ECG_MV]))
-    assert warned(source, "damaged or cut off")

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from tests.files.reading import saved
+from tests.files.test_captures import chords_packets, device_frames
 from tests.files.test_edf import edf_bytes
 from tests.files.test_tables import SAME, UNTIMED
 from tests.support.needs import recording
@@ -43,6 +44,11 @@ SEEDS = {
     "delsys": sample("delsys/trigno.csv"),
     "thinkgear": sample("thinkgear/capture.bin"),
     "xdf": sample("xdf/minimal.xdf"),
+    "day first": lambda: b"".join(
+        b"03/04/26;1:00:00.%03d PM;%d\n" % (4 * n, n * n) for n in range(50)
+    ),
+    "chords": lambda: b"".join(chords_packets(60)),
+    "frames": lambda: b"".join(device_frames(100)),
 }
 
 

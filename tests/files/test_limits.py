@@ -1,13 +1,14 @@
 """Long files are read in pieces, and files past the limits are refused in little memory."""
 
 import tracemalloc
-import zipfile
 
 import numpy as np
 import pytest
 
+from benchmarks.oversized import workbook
 from tests.files.reading import lines, read, refusal, saved
 from tests.files.test_edf import edf_bytes, with_field
+from tests.files.test_xdf import header, samples_chunk
 from vitalgate._sources.files import open_recording
 
 RATE_HZ = 250
@@ -37,8 +38,14 @@ def long_table(folder, minutes):
     return saved(folder, "".join(minute.replace("#", f"0:{at:02}") for at in range(minutes)))
 
 
+def long_xdf(folder, minutes):
+    minute = samples_chunk(1, np.tile(MINUTE, 16), [])
+    return saved(folder, b"XDF:" + header(1, channels=64, stored="int16") + minute * minutes)
+
+
 @pytest.mark.parametrize(
-    ("write", "short", "long"), [(long_wfdb, 20, 240), (long_edf, 30, 240), (long_table, 10, 30)]
+    ("write", "short", "long"),
+    [(long_wfdb, 20, 240), (long_edf, 30, 240), (long_table, 10, 30), (long_xdf, 5, 10)],
 )
 def test_memory_does_not_grow_with_the_length_of_a_file(tmp_path, write, short, long):
     def seconds_in(path):
@@ -56,6 +63,7 @@ def test_memory_does_not_grow_with_the_length_of_a_file(tmp_path, write, short, 
     assert peaks[1] < 1.3 * peaks[0]
 
 
+SHEET_ROW = "<row><c><v>0.5</v></c></row>"
 PAST_THE_LIMITS = {
     "wfdb channels": ("r.hea", lambda: "r 99999999 250\n"),
     "wfdb header": ("r.hea", lambda: "r 1 250\n" + "#" * 2_000_000),
@@ -71,6 +79,13 @@ PAST_THE_LIMITS = {
     "no line end": ("r.csv", lambda: "x" * 3_000_000),
     "title": ("r.csv", lambda: "remark\n" * 20_000 + "1\n2\n3\n"),
     "stated rate": ("r.csv", lambda: "Sampling rate: 1e9 Hz\n1\n2\n3\n"),
+    "sheet row": ("r.xlsx", lambda: workbook([SHEET_ROW * 300, "<row>", "<c/>" * 300_000])),
+    "sheet column": ("r.xlsx", lambda: workbook(['<row><c r="XFD1"><v>1</v></c></row>'])),
+    "sheet strings": (
+        "r.xlsx",
+        lambda: workbook(['<row><c t="s"><v>0</v></c></row>'], [" " * 10**6] * 40),
+    ),
+    "xdf channels": ("r.xdf", lambda: b"XDF:" + header(1, channels=10**9)),
     "gap": (
         "r.csv",
         lambda: "time (s),ecg\n" + lines([*range(99), *range(10**8, 10**8 + 99)], row="{},1"),
@@ -87,10 +102,3 @@ def test_a_file_past_a_limit_is_refused_in_little_memory(tmp_path, case):
     message, peak = peak_bytes(lambda: refusal(path))
     assert "limit" in message
     assert peak < 50e6
-
-
-def test_a_workbook_that_unpacks_to_too_much_is_refused(tmp_path):
-    with zipfile.ZipFile(tmp_path / "r.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/workbook.xml", "")
-        archive.writestr("xl/sharedStrings.xml", bytes(20_000_000))
-    assert "limit" in refusal(tmp_path / "r.xlsx")

@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from vitalgate._text import printable
+
 _NOTES = {
     "mains_hz": 'the hum to remove; "auto" removes both 50 and 60 Hz',
     "channel": "the channel that these values belong to",
@@ -50,6 +52,4 @@ def _holds_tables(value: Any) -> bool:
 
 def _literal(value: Any) -> str:
     """JSON spells numbers, truth, lists and printable text as TOML does."""
-    if isinstance(value, str):
-        value = "".join(letter if letter.isprintable() else " " for letter in value)
-    return json.dumps(value, ensure_ascii=False)
+    return json.dumps(printable(value) if isinstance(value, str) else value, ensure_ascii=False)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from vitalgate._cli import commands
-from vitalgate._cli.messages import print_error
+from vitalgate._cli.messages import print_error, show_input_warnings
 from vitalgate._errors import InputError
 from vitalgate._version import __version__
 
@@ -42,6 +42,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    show_input_warnings()
     try:
         app(prog_name="vitalgate")
     except InputError as error:

@@ -1,6 +1,5 @@
 """Run the recordings of one `analyze` call, and tell the user how each went."""
 
-import itertools
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,8 +9,9 @@ from vitalgate._batch.job import Job, Options, Outcome
 from vitalgate._batch.plan import TABLE_NAME, plan_jobs
 from vitalgate._batch.table import row_of, write_recordings
 from vitalgate._cli.findings import one_line, table_lines
-from vitalgate._cli.messages import print_error, print_warning, printable
+from vitalgate._cli.messages import naming, print_error, print_warning, shown_path
 from vitalgate._cli.progress import ProgressBar
+from vitalgate._text import printable
 
 
 def analyse_all(
@@ -28,19 +28,9 @@ def analyse_all(
     for error in errors:
         print_error(error)
     is_batch = len(planned) > 1 or any(map(os.path.isdir, paths))
-    kept = {job.folder for job in planned if resume and job.kept_outcome()}
-    todo = [job for job in planned if job.folder not in kept]
     rows = {}
     with ProgressBar(len(planned)) as bar:
-        worker_count = min(jobs or runners.usable_cores(), len(todo))
-        if scheduler and todo:
-            fresh = runners.run_on_cluster(todo, scheduler, print_warning)
-        elif worker_count > 1:
-            fresh = runners.run_in_processes(todo, worker_count)
-        else:
-            fresh = runners.run_here(todo, bar.show_share)
-        old = ((job, job.kept_outcome() or Outcome()) for job in planned if job.folder in kept)
-        for job, outcome in itertools.chain(old, fresh):
+        for job, outcome in _outcomes(planned, bar, jobs, scheduler, resume):
             bar.count_one()
             _tell(job, outcome, out, is_batch)
             rows[job.folder] = row_of(job, outcome)
@@ -51,16 +41,35 @@ def analyse_all(
     return not errors
 
 
+def _outcomes(
+    planned: Sequence[Job], bar: ProgressBar, jobs: int | None, scheduler: str | None, resume: bool
+) -> runners.Outcomes:
+    todo = []
+    for job in planned:
+        if resume and (kept := job.kept_outcome()):
+            yield job, kept
+        else:
+            todo.append(job)
+    worker_count = min(jobs or runners.usable_cores(), len(todo))
+    if scheduler and todo:
+        yield from runners.run_on_cluster(todo, scheduler, print_warning)
+    elif worker_count > 1:
+        yield from runners.run_in_processes(todo, worker_count)
+    else:
+        yield from runners.run_here(todo, bar.show_share)
+
+
 def _tell(job: Job, outcome: Outcome, out: Path, briefly: bool) -> None:
+    name = shown_path(job.path) if briefly else job.path.name
     if outcome.summary is None:
-        print_error(str(outcome.error))
+        print_error(naming(name, job.path, str(outcome.error)))
         return
     for warning in () if outcome.resumed else outcome.summary["warnings"]:
-        print_warning(f"{job.path.name}: {warning}")
+        print_warning(f"{name}: {warning}")
     note = " (finished earlier)" if outcome.resumed else ""
     if briefly:
         lines = [f"{job.folder.name}: {one_line(outcome)}{note}"]
     else:
         result = out / job.folder.name / ("report.html" if job.options.report else "")
-        lines = [*table_lines(job.path.name + note, outcome), f"Results: {result}"]
+        lines = [*table_lines(name + note, outcome), f"Results: {result}"]
     print("\n".join(map(printable, lines)), flush=True)

@@ -1,11 +1,24 @@
 """Errors and warnings, one line each on standard error."""
 
+import os
 import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+from vitalgate._errors import InputWarning
+from vitalgate._text import printable
 
 
-def printable(text: str) -> str:
-    """Text from a file or a device, without the control codes that would drive the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+def shown_path(path: Path) -> str:
+    """For one file among many, whose names may be the same in different folders."""
+    return str(path.absolute()).removeprefix(os.path.join(Path.cwd(), ""))
+
+
+def naming(name: str, path: Path, message: str) -> str:
+    """The message, starting with `name` in place of the file's bare name."""
+    cause = message.removeprefix(f"{path.name}: ")
+    return message if name == path.name else f"{name}: {cause}"
 
 
 def print_error(message: str) -> None:
@@ -14,3 +27,16 @@ def print_error(message: str) -> None:
 
 def print_warning(message: str) -> None:
     print(f"warning: {printable(message)}", file=sys.stderr)
+
+
+def show_input_warnings() -> None:
+    """As one line each, where Python would add the place in the source."""
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, *details: Any, **more: Any) -> None:
+        if isinstance(message, InputWarning):
+            print_warning(str(message))
+        else:
+            show_other(message, *details, **more)
+
+    warnings.showwarning = show

@@ -8,13 +8,14 @@ from pathlib import Path
 
 from vitalgate._chain.recording import open_chain, run_chain
 from vitalgate._cli.compiling import announce_compiling
-from vitalgate._cli.messages import print_error, print_warning, printable
+from vitalgate._cli.messages import naming, print_error, print_warning, shown_path
 from vitalgate._cli.progress import ProgressBar
 from vitalgate._errors import InputError
 from vitalgate._profiles.model import Profile
 from vitalgate._scoring.card import FORMAT_VERSION, PERCENTAGES, Card, figures, pool, score_analysis
 from vitalgate._scoring.reference import read_reference
 from vitalgate._sources.files import find_recordings, open_recording
+from vitalgate._text import printable
 
 _COUNTS = {"hits": "found", "misses": "missed", "false_alarms": "false"}
 
@@ -27,7 +28,7 @@ class Scorer:
     unit: str | None
     profile: Profile
 
-    def score(self, path: Path) -> Card:
+    def score(self, path: Path, name: str) -> Card:
         source = open_recording(path, rate_hz=self.rate_hz, unit=self.unit)
         profile = self.profile.model_copy(update={"signals": ("ecg",)})
         try:
@@ -44,7 +45,7 @@ class Scorer:
             )
         found = run_chain(source, chain)
         for warning in found.warnings:
-            print_warning(f"{path.name}: {warning}")
+            print_warning(f"{name}: {warning}")
         return score_analysis(reference, found)
 
 
@@ -60,10 +61,11 @@ def score_all(paths: Sequence[Path], scorer: Scorer) -> tuple[dict[str, Card], b
     cards, failed = {}, False
     with ProgressBar(len(recordings)) as bar:
         for path in recordings:
+            name = shown_path(path) if len(recordings) > 1 else path.name
             try:
-                cards[str(path)] = scorer.score(path)
+                cards[str(path)] = scorer.score(path, name)
             except InputError as error:
-                print_error(str(error))
+                print_error(naming(name, path, str(error)))
                 failed = True
             bar.count_one()
     return cards, failed

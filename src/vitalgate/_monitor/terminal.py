@@ -7,9 +7,9 @@ from datetime import datetime
 from typing import TextIO
 
 from vitalgate._cli.findings import table_lines
-from vitalgate._cli.messages import printable
 from vitalgate._monitor.alarms import PRIORITIES, Cause
 from vitalgate._monitor.recording.recorder import Recorder
+from vitalgate._text import printable
 
 
 def say(line: str, stream: TextIO | None = None) -> None:

@@ -6,14 +6,15 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 
+from vitalgate._text import printable
+
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def cell(value: object) -> str:
     """Empty for what is unknown. Text is kept from being run as a formula by a spreadsheet."""
     if isinstance(value, str):
-        if not value.isprintable():
-            value = "".join(letter if letter.isprintable() else " " for letter in value)
+        value = printable(value)
         return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) else value
     if isinstance(value, bool):
         return str(value).lower()

@@ -1,21 +1,26 @@
 """Find, read and check a profile."""
 
-import codecs
 import difflib
+import json
 import os
 import tomllib
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from vitalgate._errors import InputError
+from vitalgate._errors import InputError, InputWarning
 from vitalgate._profiles.model import FORMAT_VERSION, Profile
 from vitalgate._profiles.section import Section
+from vitalgate._text import decode
 
 _SHIPPED = Path(__file__).parent / "shipped"
 _LARGEST_BYTES = 1 << 20
+_MOST_DOTS = 100  # in a line, since tomllib's time and memory grow as the square of a key's parts
+_MOST_KEYS = 20_000
+_SHOWN_LETTERS = 80
 
 ProfileChoice = Profile | str | os.PathLike[str] | None
 
@@ -55,39 +60,53 @@ def _read_table(path: Path) -> dict[str, Any]:
             f"{path}: cannot read the profile ({error.strerror}); give a TOML file or one of "
             f"{', '.join(shipped_names())}"
         ) from None
-    if len(content) > _LARGEST_BYTES:
-        raise InputError(f"{path}: too large for a profile (over 1 MB); give a TOML file")
+    if len(content) > _LARGEST_BYTES or content.count(b"=") > _MOST_KEYS:
+        raise InputError(
+            f"{path}: too large for a profile (over 1 MB or {_MOST_KEYS:,} keys); give a TOML file"
+        )
+    text, encoding = decode(content)
+    table = _parse(path, text.replace("\xa0", " ").splitlines())  # as copied from a web page
+    if not table:
+        _warn(
+            f"{path}: the profile sets nothing, so the defaults are used; check that it was saved"
+        )
+    if (
+        not encoding.startswith("utf")
+        and not json.dumps(table, ensure_ascii=False, default=str).isascii()
+    ):
+        _warn(
+            f"{path}: the profile is not UTF-8, and its text was read as {encoding}; "
+            "if a name looks wrong, save it as UTF-8"
+        )
+    return table
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=5)  # at the call of the public function
+
+
+def _parse(path: Path, lines: list[str]) -> dict[str, Any]:
+    if any(line.count(".") > _MOST_DOTS and not line.lstrip().startswith("#") for line in lines):
+        raise InputError(f"{path}: a line has over {_MOST_DOTS} dots; give a TOML profile")
     try:
-        return tomllib.loads("\n".join(_decode(content).splitlines()))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return tomllib.loads("\n".join(lines))
+    except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: not valid TOML: {error}; write lines such as pause_s = 2.5, with a decimal "
             'point, and text in "plain quotes"'
         ) from None
 
 
-def _decode(content: bytes) -> str:
-    """Editors on Windows save a byte-order mark, UTF-16 or a code page. Keys are ASCII in all."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
-
-
 def _explain(error: ValidationError) -> str:
     problems = error.errors()
     problem = next((each for each in problems if each["type"] == "extra_forbidden"), problems[0])
-    key = ".".join(part for part in problem["loc"] if isinstance(part, str))
+    key = ".".join(part for part in problem["loc"] if isinstance(part, str))[:_SHOWN_LETTERS]
     if problem["type"] == "extra_forbidden":
         return f"unknown key '{key}'; the nearest is '{_nearest_key(key)}'"
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if isinstance(problem["input"], Mapping):
         return f"in [{key}], {message}" if key else message
-    return f"{key} is {problem['input']!r}, but {message}"
+    return f"{key} is {problem['input']!r:.{_SHOWN_LETTERS}}, but {message}"
 
 
 def _nearest_key(key: str) -> str:

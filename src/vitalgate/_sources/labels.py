@@ -6,10 +6,10 @@ from vitalgate._errors import InputError
 from vitalgate._sources.model import Kind
 
 _UNIT_SPELLINGS = {
-    "V": r"v|volts?",
-    "mV": r"m ?v|mvolts?|milli ?volts?",
+    "V": r"v|volts?|в|伏",
+    "mV": r"m ?v|mvolts?|milli ?volts?|мв|毫伏",
     # EDF headers and Windows code pages spell the micro sign in many ways.
-    "uV": r"(u|μ|âμ|î¼|æ|ƒê|mc|micro|mikro) ?(v|volts?)|мкв",
+    "uV": r"(u|μ|âμ|î¼|æ|ƒê|mc|micro|mikro) ?(v|volts?)|мкв|微伏",
     "nV": r"nv|nano ?volts?",
 }
 _COUNTS = re.compile(r"counts?|adc|adu|lsb|raw|a\.?u\.?|unknown")
@@ -18,9 +18,9 @@ _OTHER_QUANTITY = re.compile(
 )
 
 _KIND_WORDS: dict[Kind, str] = {
-    "ecg": r"ecg|ekg|экг|心电图?|心電図|ele[ck]tro[ck]ardiogra\w*",
-    "emg": r"s?emg|эмг|ele[ck]trom[yi]ogra\w*",
-    "eeg": r"eeg|ээг|ele[ck]troen[cz]e(ph|f)alogra\w*",
+    "ecg": r"ecg|ekg|экг|心电图?|心電[図圖]|심전도|ηκγ|ele[ck]tro[ck]ardiogra\w*",
+    "emg": r"s?emg|эмг|肌电图?|筋電図|근전도|ele[ck]trom[yi]ogra\w*",
+    "eeg": r"eeg|ээг|脑电图?|脳波|뇌파|ele[ck]troen[cz]e(ph|f)alogra\w*",
 }
 _DERIVED_WORDS = frozenset(
     {"hr", "hrv", "rate", "bpm", "rr", "peak", "peaks", "quality", "status", "marker", "impedance"}
@@ -31,9 +31,10 @@ _MUSCLES = frozenset(
     | {"vastus", "femoris", "quadriceps", "masseter"}
 )
 _LEAD = r"(i{1,3}|av[rlf]|v[1-9]r?|ml ?(i{1,3}|[1-5])|mcl[1-6]?|mv[1-6]|c[cms]5)"
-_ECG_LEAD = re.compile(rf"v|lead[ _-]?([1-3]|{_LEAD})|(mod\.?)?{_LEAD}(-{_LEAD})?")
+_LEAD_WORD = r"(lead|ableitung|d[eé]riva\w+|afleiding|отведение)"
+_ECG_LEAD = re.compile(rf"v|diii?|{_LEAD_WORD}[ _-]?([1-3]|{_LEAD})|(mod\.?)?{_LEAD}(-{_LEAD})?")
 _SITE = r"((fp|af|f|fc|ft|c|cp|tp|p|po)(z|[1-9]|10)|t([3-9]|10)|o[z12]|iz)"
-_EEG_SITE = re.compile(rf"{_SITE}( ?[-:/_] ?({_SITE}|[am][12]|ref|le|avg?))?")
+_EEG_SITE = re.compile(rf"(raw[ _])?{_SITE}( ?[-:/_] ?({_SITE}|[am][12]|ref|le|avg?))?")
 
 
 def voltage_unit(text: str) -> str | None:

@@ -24,10 +24,11 @@ def command(
     """Learn one person's usual heart, muscle and blink values, and write them as a profile."""
     from vitalgate._calibration.calibrate import calibrate
     from vitalgate._cli.compiling import announce_compiling
-    from vitalgate._cli.messages import print_warning, printable
+    from vitalgate._cli.messages import print_warning
     from vitalgate._errors import InputError
     from vitalgate._profiles.load import load_profile
     from vitalgate._sources.files import open_recording
+    from vitalgate._text import printable
 
     if out.is_dir():
         raise InputError(f"{out} is a folder; give --out a file, such as {out / 'me.toml'}")

@@ -10,9 +10,10 @@ def command(
     lsl: Annotated[bool, typer.Option(help="Also ask the local network for LSL streams.")] = True,
 ) -> None:
     """List the serial ports and LSL streams, as sources for `vitalgate monitor`."""
-    from vitalgate._cli.messages import print_warning, printable
+    from vitalgate._cli.messages import print_warning
     from vitalgate._errors import InputError
     from vitalgate._sources.devices import list_ports, list_streams
+    from vitalgate._text import printable
 
     found = list_ports()
     if lsl:

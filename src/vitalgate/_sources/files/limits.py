@@ -11,8 +11,7 @@ MAX_HEADER_LINES = 10_000
 MAX_RECORD_BYTES = 1 << 26
 MAX_MISSING_S = 7 * 86_400
 MAX_MISSING_SAMPLES = 10**9
-MAX_XDF_BYTES = 1 << 28
-MAX_SHEET_BYTES = 1 << 28
+MAX_SHEET_BYTES = 1 << 29
 
 
 def check_channel_count(count: int) -> None:

@@ -7,11 +7,13 @@ from vitalgate._sources.files.edf import open_edf
 from vitalgate._sources.files.edf_header import is_edf
 from vitalgate._sources.files.paths import wfdb_header_of
 from vitalgate._sources.files.recording import Contents, Request
-from vitalgate._sources.files.text.decoding import detect_encoding, text_of
+from vitalgate._sources.files.text.decoding import text_of
 from vitalgate._sources.files.wfdb import open_wfdb
 from vitalgate._sources.files.wfdb_header import is_header
+from vitalgate._text import detect_encoding
 
 _START_BYTES = 1 << 16
+_CAPTURE_BYTES = 1 << 13
 _AS_EDF = "export the recording as EDF or CSV"
 _UNREAD_FORMATS = {
     (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"): "compressed; unpack it first",
@@ -56,16 +58,16 @@ def _start(path: Path) -> bytes:
 
 
 def _open_other(path: Path, start: bytes, request: Request) -> Contents:
-    from vitalgate._sources.files.exports import thinkgear, xdf
+    from vitalgate._sources.files.exports import xdf, xdf_chunks
     from vitalgate._sources.files.text.reader import open_text
     from vitalgate._sources.files.text.spreadsheet import workbook_text
 
-    if start.startswith(xdf.MARK):
+    if start.startswith(xdf_chunks.MARK):
         return xdf.open_xdf(path, request)
     if start.startswith(b"PK\x03\x04"):
         return open_text(workbook_text(path, request.warn), request, "Excel workbook")
-    if thinkgear.is_thinkgear(start):
-        return thinkgear.open_thinkgear(path, request)
+    if capture := _open_capture(path, start[:_CAPTURE_BYTES], request):
+        return capture
     if encoding := detect_encoding(start):
         return open_text(text_of(path, encoding), request, "delimited text")
     if path.with_suffix(".hea").is_file():
@@ -75,3 +77,18 @@ def _open_other(path: Path, start: bytes, request: Request) -> Contents:
             f"it is not recognised; if it is a WFDB signal file, put {path.stem}.hea beside it"
         )
     raise InputError(f"its format is not recognised; {_AS_EDF}")
+
+
+def _open_capture(path: Path, start: bytes, request: Request) -> Contents | None:
+    from vitalgate._wire.recognise import recognise
+
+    protocol = None if start.isascii() else recognise(start)
+    if protocol in (None, "plotter"):
+        return None
+    from vitalgate._sources.files.exports import capture, thinkgear
+
+    if protocol == "thinkgear":
+        return thinkgear.open_thinkgear(path, request)
+    if protocol == "chords":
+        return capture.open_chords(path, start, request)
+    return capture.open_frames(path, request, by_radio=protocol == "xbee")

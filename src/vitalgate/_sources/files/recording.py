@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
@@ -42,6 +43,13 @@ class Request:
         if self.rate_hz is None:
             raise InputError(f"{why}; give the sampling rate with --rate HZ")
         return self.rate_hz
+
+
+def pieces_of(path: Path) -> Iterator[bytes]:
+    """For the decoders of packets, which make an object of each."""
+    with path.open("rb") as file:
+        while piece := file.read(1 << 16):
+            yield piece
 
 
 def labelled_channel(

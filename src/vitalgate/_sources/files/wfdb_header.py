@@ -8,6 +8,7 @@ from pathlib import Path, PureWindowsPath
 from vitalgate._errors import InputError
 from vitalgate._sources.files.limits import MAX_HEADER_BYTES, check_channel_count
 from vitalgate._sources.files.packing import WFDB_FLAC_BITS, WFDB_PACKINGS
+from vitalgate._text import decode
 
 NOTHING = "~"
 """Stands for the name of a segment or a signal file that holds no samples."""
@@ -54,12 +55,7 @@ class Header:
 
 
 def _content_lines(data: bytes) -> list[str]:
-    encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    lines = (line.strip() for line in text.splitlines())
+    lines = (line.strip() for line in decode(data)[0].splitlines())
     return [line for line in lines if line and not line.startswith("#")]
 
 

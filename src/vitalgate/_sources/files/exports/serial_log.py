@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
+from statistics import median
 
 from vitalgate._sources.files.recording import Contents, Request
 from vitalgate._sources.files.text import dialect
@@ -62,7 +63,7 @@ def _rows(
     row: dict[Shape, bytes] = {}
     blank = {shape: b"\t".join([b"nan"] * len(shape)) for shape in shapes}
     has_started = False
-    for block in text.blocks():
+    for block in _whole_lines(text, request):
         rows = []
         for raw in block.split(b"\n")[:-1]:
             stamp, line = _parts(raw)
@@ -83,6 +84,18 @@ def _rows(
                 if len(shapes) == 1 and not _is_message(line, shapes[0]):
                     rows.append(lead + blank[shapes[0]])
         yield b"".join(line + b"\n" for line in rows)
+
+
+def _whole_lines(text: Text, request: Request) -> Iterator[bytes]:
+    """A last line with no line end is whole if it is as long as most lines before it."""
+    before = b""
+    for block in text.blocks():
+        if block.endswith(b"\n"):
+            yield (before := block)
+        elif len(block) >= median(map(len, before.split(b"\n")[-200:-1] or [b""])):
+            yield block + b"\n"
+        elif block.strip():
+            request.warn("the last line may be cut off, and was left out")
 
 
 def _is_message(line: Line | None, shape: Shape) -> bool:

@@ -7,22 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from vitalgate._errors import InputError
-from vitalgate._sources.files.recording import Contents, Request, Warn
+from vitalgate._sources.files.recording import Contents, Request, Warn, pieces_of
 from vitalgate._sources.model import Channel, Chunk
 from vitalgate._wire import thinkgear
 
-_PIECE_BYTES = 1 << 16
 _RAW_PACKET_START = thinkgear.encode(thinkgear.Packet(raw=(0,)))[:5]
 _LOWEST_COUNT, _HIGHEST_COUNT = -2048, 2047
 
 
-def is_thinkgear(start: bytes) -> bool:
-    return len(thinkgear.ThinkGearDecoder().feed(start[:8192])) >= 3
-
-
 def open_thinkgear(path: Path, request: Request) -> Contents:
     samples, tail = 0, b""
-    for piece in _pieces(path):
+    for piece in pieces_of(path):
         samples += (tail + piece).count(_RAW_PACKET_START)
         tail = piece[1 - len(_RAW_PACKET_START) :]
     if not samples:
@@ -39,15 +34,9 @@ def open_thinkgear(path: Path, request: Request) -> Contents:
     )
 
 
-def _pieces(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as file:
-        while piece := file.read(_PIECE_BYTES):
-            yield piece
-
-
 def _chunks(path: Path, warn: Warn) -> Iterator[Chunk]:
     decoder, is_off, lost = thinkgear.ThinkGearDecoder(), False, 0
-    for piece in _pieces(path):
+    for piece in pieces_of(path):
         samples: list[tuple[bool, float]] = []
         for packet in decoder.feed(piece):
             if packet.poor_signal is not None:

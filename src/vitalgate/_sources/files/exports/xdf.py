@@ -1,175 +1,155 @@
-"""XDF files from Lab Streaming Layer recorders, read by pyxdf once their sizes are checked."""
+"""XDF files from Lab Streaming Layer recorders. pyxdf would hold a file whole, several times."""
 
-import io
-import logging
 import re
-import warnings
+import struct
+from array import array
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
 from vitalgate._errors import InputError
+from vitalgate._sources.files.exports import xdf_chunks
+from vitalgate._sources.files.exports.xdf_clock import on_recorder_clock
 from vitalgate._sources.files.limits import (
     MAX_HEADER_BYTES,
-    MAX_XDF_BYTES,
     check_channel_count,
     check_missing,
+    check_rate,
 )
-from vitalgate._sources.files.recording import PIECE_SAMPLES, Contents, Request, Warn
+from vitalgate._sources.files.recording import Contents, Request, Warn
+from vitalgate._sources.files.timing.jumps import Floats
 from vitalgate._sources.files.timing.placing import Block, Timing, level, place
 from vitalgate._sources.files.timing.stamps import StampFit, UnusableStampsError
 from vitalgate._sources.labels import kind_from_label, voltage_unit
 from vitalgate._sources.model import Channel, Chunk
 
-MARK = b"XDF:"
-
-_FILE_HEADER, _STREAM_HEADER, _SAMPLES, _STREAM_FOOTER = 1, 2, 3, 6
-_BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
+_TYPES = {"float32": "<f4", "double64": "<f8"} | {f"int{8 * n}": f"<i{n}" for n in (1, 2, 4, 8)}
 
 
 @dataclass(frozen=True)
 class _Stream:
+    """A stream of numbers at a regular rate."""
+
+    path: Path
+    number: int
+    dtype: np.dtype[np.generic]
+    nominal_hz: float
     channels: list[Channel]
-    values: Any
-    timing: Timing
+    warn: Warn
+    offsets: "array[float]" = field(default_factory=lambda: array("d"))
+
+    def _runs(self) -> Iterator[xdf_chunks.Run]:
+        sample_bytes = len(self.channels) * self.dtype.itemsize
+        return xdf_chunks.runs(self.path, self.number, sample_bytes, self.warn)
+
+    def stamps_s(self) -> Iterator[Floats]:
+        stored_s = (run.stamps_s() for run in self._runs())
+        return on_recorder_clock(stored_s, self.offsets, self.nominal_hz)
 
     def blocks(self) -> Iterator[Block]:
-        step = PIECE_SAMPLES // len(self.channels)
-        for start in range(0, len(self.values), step):
-            with np.errstate(invalid="ignore"):
-                values = np.array(self.values[start : start + step].T, np.float64, order="C")
-            values[~(np.abs(values) < 1e30)] = np.nan
+        for run in self._runs():
+            values = run.values(self.dtype, len(self.channels))
             yield Block(values, np.zeros(values.shape[1], np.bool_))
 
 
 def open_xdf(path: Path, request: Request) -> Contents:
-    if path.stat().st_size > MAX_XDF_BYTES:
-        raise InputError(
-            f"XDF is read whole, and the limit is {MAX_XDF_BYTES >> 20} MB; convert it to EDF"
-        )
-    loaded = [
-        stream
-        for stream in _load(_sound_chunks(path.read_bytes(), request.warn))
-        if isinstance(stream["time_series"], np.ndarray) and stream["time_series"].size
-        if len(stream["time_stamps"]) > 1 and float(_text(stream["info"], "nominal_srate")) > 0
+    starts = [
+        (stream, float(first_s[0]))
+        for stream in _streams(path, request.warn)
+        if len(first_s := next(stream.stamps_s(), np.empty(0))) > 1
     ]
-    if not loaded:
+    if not starts and xdf_chunks.DAMAGED in request.warnings:
+        raise InputError("the XDF file is damaged or cut off before its samples; get a new copy")
+    if not starts:
         raise InputError("it holds only markers or empty streams; record a signal stream too")
-    origin_s = min(float(stream["time_stamps"][0]) for stream in loaded)
-    streams = [_stream(stream, origin_s, request) for stream in loaded]
-    channels = tuple(channel for stream in streams for channel in stream.channels)
+    origin_s = min(start_s for _, start_s in starts)
+    timed = [(stream, _timing(stream, start_s - origin_s, request)) for stream, start_s in starts]
+    channels = tuple(
+        replace(channel, rate_hz=timing.rate_hz)
+        for stream, timing in timed
+        for channel in stream.channels
+    )
 
     def read(wanted: Collection[int]) -> Iterator[Chunk]:
         chunks, first = [], 0
-        for stream in streams:
+        for stream, timing in timed:
             column_of = {at: at - first for at in wanted if 0 <= at - first < len(stream.channels)}
-            chunks.append(place(stream.blocks() if column_of else (), stream.timing, column_of))
+            chunks.append(place(stream.blocks() if column_of else (), timing, column_of))
             first += len(stream.channels)
         return level(chunks, channels)
 
-    duration_s = max(stream.timing.duration_s for stream in streams)
+    duration_s = max(timing.duration_s for _, timing in timed)
     return Contents("XDF", channels, duration_s, read, "the time stamps")
 
 
-def _sized(data: bytes, at: int) -> tuple[int, int]:
-    """A number that starts with its own length, and where it ends; -1 if there is none."""
-    width = data[at] if at < len(data) else 0
-    end = at + 1 + width
-    return int.from_bytes(data[at + 1 : end], "little") if width in (1, 4, 8) else -1, end
+def _streams(path: Path, warn: Warn) -> list[_Stream]:
+    streams: dict[int, _Stream] = {}
+    filled: set[int] = set()
+    for tag, number, size, file in xdf_chunks.stream_chunks(path, warn):
+        if tag == xdf_chunks.STREAM_HEADER:
+            if size > MAX_HEADER_BYTES:
+                raise InputError(
+                    f"a header is larger than the limit of {MAX_HEADER_BYTES:,} bytes; "
+                    "convert it to EDF"
+                )
+            if stream := _described(path, number, file.read(size), warn):
+                streams[number] = stream
+                check_channel_count(sum(len(each.channels) for each in streams.values()))
+        elif number in streams and tag == xdf_chunks.CLOCK_OFFSET and size == 16:
+            streams[number].offsets.extend(struct.unpack("<dd", file.read(size)))
+        elif number in streams and tag == xdf_chunks.SAMPLES:
+            filled.add(number)
+    return [stream for number, stream in streams.items() if number in filled]
 
 
-def _sound_chunks(data: bytes, warn: Warn) -> io.BytesIO:
-    """The file without any chunk that promises more than it holds, which pyxdf would believe."""
-    sound, at = io.BytesIO(), len(MARK)
-    sound.write(MARK)
-    channel_counts: dict[bytes, int] = {}
-    while at < len(data):
-        size, start = _sized(data, at)
-        if 2 <= size <= len(data) - start and _is_sound(data[start : start + size], channel_counts):
-            sound.write(data[at : start + size])
-            at = start + size
-        else:
-            warn("part of the file is damaged or cut off, and was left out")
-            boundary = data.find(_BOUNDARY, at)
-            at = len(data) if boundary < 0 else boundary + len(_BOUNDARY)
-    sound.seek(0)
-    return sound
-
-
-def _is_sound(chunk: bytes, channel_counts: dict[bytes, int]) -> bool:
-    tag, stream = int.from_bytes(chunk[:2], "little"), chunk[2:6]
-    if tag in (_FILE_HEADER, _STREAM_HEADER, _STREAM_FOOTER) and b"<!ENTITY" in chunk:
-        return False
-    if tag in (_FILE_HEADER, _STREAM_HEADER) and len(chunk) > MAX_HEADER_BYTES:
-        raise InputError(
-            f"a header is larger than the limit of {MAX_HEADER_BYTES:,} bytes; convert it to EDF"
-        )
-    if tag == _STREAM_HEADER:
-        count = re.search(rb"<channel_count>\s*(\d{1,18})\s*<", chunk)
-        channel_counts[stream] = int(count[1]) if count else 0
-        check_channel_count(sum(channel_counts.values()))
-        return count is not None
-    if tag == _SAMPLES:
-        samples, _ = _sized(chunk, 6)
-        return stream in channel_counts and 0 <= samples * (channel_counts[stream] + 1) <= len(
-            chunk
-        )
-    return True
-
-
-def _load(file: io.BytesIO) -> list[Any]:
-    import pyxdf
-
-    logger = logging.getLogger("pyxdf")
-    logger.addHandler(quiet := logging.NullHandler())
+def _described(path: Path, number: int, header: bytes, warn: Warn) -> _Stream | None:
+    """None for markers and other irregular streams."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return list(pyxdf.load_xdf(file, dejitter_timestamps=False)[0])
-    except Exception:  # pyxdf passes on whatever a damaged file makes it raise
-        raise InputError("the XDF file is damaged; get a new copy") from None
-    finally:
-        logger.removeHandler(quiet)
+        # Without its document type, the XML can define no entities that unfold to gigabytes.
+        info = ElementTree.fromstring(header.decode(errors="replace").replace("<!DOCTYPE", "<"))
+        count, rate_hz = int(_text(info, "channel_count")), float(_text(info, "nominal_srate"))
+    except (ElementTree.ParseError, ValueError):
+        warn(xdf_chunks.DAMAGED)
+        return None
+    stored_as = _TYPES.get(_text(info, "channel_format"))
+    if not (stored_as and rate_hz > 0 and count > 0):
+        return None
+    check_channel_count(count)
+    check_rate(rate_hz)
+    entries = info.findall("desc/channels/channel")
+    if len(entries) != count:
+        entries = [ElementTree.Element("channel")] * count
+    channels = [_channel(_text(info, "type"), at, e, rate_hz) for at, e in enumerate(entries)]
+    return _Stream(path, number, np.dtype(stored_as), rate_hz, channels, warn)
 
 
-def _children(node: Any, *tags: str) -> list[Any]:
-    nodes = [node]
-    for tag in tags:
-        nodes = nodes[0].get(tag, []) if nodes and isinstance(nodes[0], dict) else []
-    return nodes
+def _text(node: ElementTree.Element, tag: str) -> str:
+    return node.findtext(tag, "").strip()[:120]
 
 
-def _text(node: Any, tag: str) -> str:
-    return next((child.strip() for child in _children(node, tag) if isinstance(child, str)), "")
+def _channel(stream_type: str, at: int, entry: ElementTree.Element, rate_hz: float) -> Channel:
+    label, unit_text, own_type = (_text(entry, tag) for tag in ("label", "unit", "type"))
+    kind = kind_from_label(own_type, unit_text) or kind_from_label(label, unit_text)
+    if not (kind or own_type or re.search(r"(?i)eog|aux|trig|stim|time|count|acc", label)):
+        kind = kind_from_label(stream_type, unit_text)
+    name = label or f"{stream_type or 'channel'} {at + 1}"
+    return Channel(name, kind, rate_hz, voltage_unit(unit_text))
 
 
-def _stream(stream: Any, origin_s: float, request: Request) -> _Stream:
-    info, stamps_s, values = stream["info"], stream["time_stamps"], stream["time_series"]
-    nominal_hz = float(_text(info, "nominal_srate"))
+def _timing(stream: _Stream, late_s: float, request: Request) -> Timing:
+    """`late_s` is how long after the file's first sample this stream starts."""
     try:
-        fit = StampFit([np.where(np.abs(stamps_s) < 1e12, stamps_s, np.nan)])
-        timing = fit.timing(request.warn, nominal_hz, even=request.rate_hz is not None)
+        fit = StampFit(stream.stamps_s())
+        timing = fit.timing(request.warn, stream.nominal_hz, even=request.rate_hz is not None)
     except UnusableStampsError:
         request.warn("a stream's time stamps are unusable, so its samples were spaced evenly")
-        timing = Timing(nominal_hz, len(stamps_s))
-    late_s = float(stamps_s[0]) - origin_s
+        timing = Timing(stream.nominal_hz, sum(map(len, stream.stamps_s())))
     check_missing(late_s, timing.rate_hz)
-    timing = replace(
+    return replace(
         timing,
         gap_rows=np.insert(timing.gap_rows, 0, 0),
         gap_samples=np.insert(timing.gap_samples, 0, round(late_s * timing.rate_hz)),
     )
-    described = _children(info, "desc", "channels", "channel")
-    channels = []
-    for at in range(values.shape[1]):
-        entry = described[at] if len(described) == values.shape[1] else None
-        label, unit_text = _text(entry, "label"), _text(entry, "unit")
-        own_type = _text(entry, "type")
-        kind = kind_from_label(own_type, unit_text) or kind_from_label(label, unit_text)
-        if not (kind or own_type or re.search(r"(?i)eog|aux|trig|stim|time|count|acc", label)):
-            kind = kind_from_label(_text(info, "type"), unit_text)
-        name = label or f"{_text(info, 'type') or 'channel'} {at + 1}"
-        channels.append(Channel(name[:120], kind, timing.rate_hz, voltage_unit(unit_text)))
-    return _Stream(channels, values, timing)

@@ -62,6 +62,8 @@ def _is_tabbed(row: str) -> bool:
 
 def _is_spaced(row: str) -> bool:
     words = row.split()
+    if "," in row and re.match(r"[A-Za-z]{3} [A-Za-z]{3} +\d", row):  # Mon Dec 21 18:10:24 2026,5
+        return False
     if len(words) < 2 or any(word[0] == "," or word[-1] == "," for word in words):
         return False
     with_commas = [word for word in words if "," in word]

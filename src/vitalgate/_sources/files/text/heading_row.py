@@ -26,7 +26,8 @@ def find_headings(
     units: list[str] = []
     while len(above) > 1 and headings.is_unit_row(above[-1]) and len(above[-2]) >= width:
         row = [cell.strip("()[]- ") for cell in above.pop()]
-        units = units if any(cell[:1].isdigit() for cell in row) else row
+        row = ["" if cell[:1].isdigit() else cell for cell in row]  # a rate or a step
+        units = row if any(row) else units
     for row in reversed(above[-3:]):
         if (
             len(row) == width - 1
@@ -77,7 +78,9 @@ def _is_heading(row: Sequence[str], width: int) -> bool:
         headings.hints_time(cell) or kind_from_label(headings.split_unit(cell)[0]) for cell in row
     ):
         return len(filled) >= width - 1 and not (width > 1 and len(filled) == 1 and row[0])
-    is_remark = re.search(r"[:=]( |$)|^sep=", row[0]) and not row[0].startswith("Unnamed")
+    is_remark = re.search(r"[:=]( |$|0x)|^sep=|^[Uu]nits?,", row[0]) and not row[0].startswith(
+        "Unnamed"
+    )
     return not is_remark and len(cells.without_trailing_blanks(list(row))) == width
 
 

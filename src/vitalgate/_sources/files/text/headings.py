@@ -7,7 +7,7 @@ from vitalgate._sources.files.text import cells
 from vitalgate._sources.labels import kind_from_label, voltage_unit
 
 _SECONDS_PER_UNIT = {
-    r"s|secs?|sek|seg|seconde?s?|second[io]|sekunden?|segundos?|с|сек|秒": 1.0,
+    r"s|secs?|sek|seg|seconde?s?|second[io]|sekunden?|segundos?|с|сек|秒|초|sn": 1.0,
     r"ms|msecs?|msek|millis|mill?i ?se[ckg]\w*|мс|毫秒|ミリ秒": 1e-3,
     r"[uμæ]s|[uμ]secs?|micros|mi[ck]ro ?se[ckg]\w*|мкс|微秒": 1e-6,
     r"ns|nsecs?|nanos|nano ?se[ckg]\w*": 1e-9,

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vitalgate._errors import InputError
 from vitalgate._sources.files.recording import Warn
-from vitalgate._sources.files.text import cells
+from vitalgate._sources.files.text import cells, dates
 from vitalgate._sources.files.text.table import Column, Table
 from vitalgate._sources.files.timing.placing import Block
 
@@ -55,7 +56,11 @@ class _Pass:
         self._line = table.first_line + 1
         self._rows = 0
         self._damaged, self._words, self._empty = _Count(), _Count(), _Count()
-        self._empty_at_end = _Count()
+        self._empty_at_end, self._unstamped = _Count(), _Count()
+        self._rare = [column.index for column in table.columns if column.content == "blank"]
+        self._calendars = {
+            slot: dates.Calendar(warn) for slot, column in enumerate(columns) if column.stamp_parts
+        }
 
     def blocks(self) -> Iterator[Block]:
         before = b""
@@ -127,10 +132,31 @@ class _Pass:
             if line in (_Line.DAMAGED, _Line.WORDS):
                 (self._damaged if line is _Line.DAMAGED else self._words).add(self._line + row)
                 self._check_damage(self._rows + lines)
+        for slot, calendar in self._calendars.items():
+            calendar.add_to(values[slot], partial(self._stamp, self._columns[slot], data, starts))
         if self._is_timed and np.isnan(values[0]).any():
             kept &= lead_off | ~np.isnan(values).all(axis=0)
+        if self._is_timed and np.isnan(values).any():
+            is_plain = kept & (states == scanner.PLAIN)
+            if len(unstamped := np.flatnonzero(is_plain & np.isnan(values[0]))):
+                self._unstamped.add(self._line + int(unstamped[0]), len(unstamped))
+            for row in np.flatnonzero(is_plain & np.isnan(values[1:]).all(axis=0)).tolist():
+                kept[row] = not self._is_event(data[starts[row] : starts[row + 1] - 1])
         self._line += lines
         return Block(values, lead_off) if kept.all() else Block(values[:, kept], lead_off[kept])
+
+    def _is_event(self, line: bytes) -> bool:
+        """Whether a row with a time and no value is there for a remark in a column of its own."""
+        row = (
+            cells.split(line.decode(errors="replace"), self._table.delimiter) if self._rare else []
+        )
+        filled = {at for at, cell in enumerate(row) if cell}
+        return bool(filled & {*self._rare}) and not filled & {c.index for c in self._columns[1:]}
+
+    def _stamp(self, clock: Column, data: bytes, starts: NDArray[np.int64], row: int) -> str:
+        line = data[starts[row] : starts[row + 1] - 1].decode(errors="replace")
+        parts = cells.split(line, self._table.delimiter)
+        return dates.joined([parts[at][:80] if at < len(parts) else "" for at in clock.stamp_parts])
 
     def _check_damage(self, rows: int) -> None:
         bad = max(self._damaged, self._words, key=lambda count: count.lines)
@@ -174,14 +200,19 @@ class _Pass:
         if is_words and any(unread) and (row[0] in unread or np.isnan(values).all()):
             return _Line.WORDS
         # With cells too many, or too few between spaces, no cell is known to be in its column.
-        is_long = any(map(cells.is_number, row[len(self._table.columns) :]))
-        if is_long or (self._table.delimiter == cells.SPACES and "" in unread):
+        is_spaced, spare = self._table.delimiter == cells.SPACES, row[len(self._table.columns) :]
+        is_long = any(map(cells.is_number, spare)) or (is_spaced and len(row) - 1 == len(spare) > 0)
+        if is_long or (is_spaced and "" in unread):
             values[:] = np.nan
         return _Line.DAMAGED if unread or is_long else _Line.ROW
 
     def _report(self) -> None:
         if self._damaged.lines:
             self._warn(f"{self._damaged}: values that cannot be read were taken as lost samples")
+        if 0 < self._unstamped.lines < self._rows // 100:
+            self._warn(
+                f"{self._unstamped}: rows with no time were kept; delete any that is a total"
+            )
         if self._words.lines:
             self._warn(f"{self._words}: text among the rows was left out")
         if 0 < self._empty.lines < self._rows // 2 and not self._is_timed:

@@ -87,22 +87,8 @@ def _number(data: Bytes, at: int, mark: int) -> tuple[float, int]:
 
 
 @_called
-def _days(data: Bytes, start: int, end: int) -> int:
-    """Since the year 2000, for a date that starts with its year; else 0."""
-    year, at = _digits(data, start, end)
-    if at - start != 4:
-        return 0
-    month, at = _digits(data, at + 1, end)
-    day, at = _digits(data, at + 1, end)
-    if month < 3:  # counting from March puts the leap day last
-        year, month = year - 1, month + 12
-    leap_days = year // 4 - year // 100 + year // 400
-    return 365 * year + leap_days + (153 * (month - 3) + 2) // 5 + day - 730_426
-
-
-@_called
 def _clock_s(data: Bytes, start: int, end: int) -> float:
-    """[date] [hours:]minutes:seconds[.fraction]. What follows, a zone or PM, is passed over."""
+    """[hours:]minutes:seconds[.fraction]. A date, a zone or PM around it is passed over."""
     at = start
     while at < end and data[at] != CLOCK:
         at += 1
@@ -110,7 +96,7 @@ def _clock_s(data: Bytes, start: int, end: int) -> float:
         return np.nan
     while at > start and _ZERO <= data[at - 1] <= _NINE:
         at -= 1
-    seconds = 86_400.0 * _days(data, start, at)
+    seconds = 0.0
     whole, at = _digits(data, at, end)
     for _ in range(2):
         if at < end and data[at] == CLOCK:

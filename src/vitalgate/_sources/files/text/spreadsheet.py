@@ -1,90 +1,88 @@
 """The table in an Excel workbook, as tab-separated text."""
 
-import datetime
 import re
-import warnings
 import zipfile
+import zlib
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import contextmanager
+from itertools import count, islice
 from pathlib import Path
-from typing import Any
 
 from vitalgate._errors import InputError
 from vitalgate._sources.files.limits import MAX_SHEET_BYTES
 from vitalgate._sources.files.recording import Warn
 from vitalgate._sources.files.text.decoding import PIECE_BYTES, Text, with_plain_signs
+from vitalgate._sources.files.text.workbook import Workbook, too_large
 
 _EXCEL_ROWS = 1 << 20
-# Only sheets are streamed; every other part of a workbook is held in memory at many times its size.
-_MOST_OTHER_BYTES = 1 << 24
 _SEEN_ROWS = 200
+_SEEN_BYTES = 1 << 19
+_MOST_SHEETS = 32
 
 
 def workbook_text(path: Path, warn: Warn) -> Text:
-    try:
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            _check_parts(zipfile.ZipFile(file))
-            data = _table(file, warn)
-    except InputError:
-        raise
-    except Exception:  # openpyxl passes on whatever its XML and zip readers raise
-        raise InputError("the workbook is damaged or cut off; save it again, or as CSV") from None
-    return Text(
-        lambda: (bytes(data[at : at + PIECE_BYTES]) for at in range(0, len(data), PIECE_BYTES))
-    )
+    """The sheet is parsed once, as far as it is asked for, and its text is kept compressed."""
+    unread, kept = _pieces(path, warn), list[bytes]()
+
+    def pieces() -> Iterator[bytes]:
+        for at in count():
+            if at == len(kept):
+                if (piece := next(unread, None)) is None:
+                    return
+                kept.append(zlib.compress(piece, 1))
+            yield zlib.decompress(kept[at])
+
+    return Text(pieces)
 
 
-def _check_parts(archive: zipfile.ZipFile) -> None:
-    sizes = {part.filename: part.file_size for part in archive.infolist()}
-    if "xl/workbook.xml" not in sizes:
-        raise InputError(
-            "it is a zip archive but no .xlsx workbook; unpack it, or save its table as CSV"
-        )
-    sheets = sum(size for name, size in sizes.items() if name.startswith("xl/worksheets/"))
-    others = sum(size for name, size in sizes.items() if name.endswith((".xml", ".rels"))) - sheets
-    if sheets > MAX_SHEET_BYTES or others > _MOST_OTHER_BYTES:
-        raise _too_large()
+@contextmanager
+def _opened(path: Path) -> Iterator[Workbook]:
+    with path.open("rb") as file:
+        try:
+            yield Workbook(zipfile.ZipFile(file))
+        except InputError:
+            raise
+        except Exception:  # the zip and XML readers raise errors of a dozen kinds
+            raise InputError(
+                "the workbook is damaged or cut off; save it again, or as CSV"
+            ) from None
 
 
-def _too_large() -> InputError:
-    return InputError("the workbook is larger than the limit when unpacked; save it as CSV")
+def _pieces(path: Path, warn: Warn) -> Iterator[bytes]:
+    with _opened(path) as book:
+        lines: list[str] = []
+        width = held = total = 0
+        for at, row in enumerate(book.rows(_table_sheet(book, warn))):
+            if at == _EXCEL_ROWS:
+                raise InputError(f"its sheet is past Excel's limit of {at:,} rows; save it as CSV")
+            width = max(width, len(row))
+            lines.append("\t".join(row) + "\t" * (width - max(1, len(row))) + "\n")
+            held += len(lines[-1])
+            if total + held > MAX_SHEET_BYTES:
+                raise too_large("a table", MAX_SHEET_BYTES)
+            if held >= PIECE_BYTES // 4:
+                yield with_plain_signs("".join(lines)).encode(errors="replace")
+                lines, held, total = [], 0, total + held
+        yield with_plain_signs("".join(lines)).encode(errors="replace")
 
 
-def _table(file: Any, warn: Warn) -> bytearray:
-    import openpyxl
-
-    sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+def _table_sheet(book: Workbook, warn: Warn) -> str:
     # Notes on a sheet of their own have a few numbers too.
-    scores = [sum(map(_is_row, islice(_lines(sheet), _SEEN_ROWS))) for sheet in sheets]
+    sheets = book.sheets[:_MOST_SHEETS]
+    seen = (filter(_is_row, book.rows(sheet, _SEEN_BYTES // len(sheets))) for sheet in sheets)
+    scores = [len(list(islice(rows, _SEEN_ROWS))) for rows in seen]
+    if not any(scores):
+        raise InputError(
+            "no sheet starts with rows of numbers; give one with a row for each sample"
+        )
     full = [at for at, score in enumerate(scores) if score >= 0.8 * max(scores)]
-    if len(full) > 1 and max(scores):
+    if len(full) > 1:
         warn(
             f"{len(full)} sheets hold tables, and only sheet {full[0] + 1} was read; "
             "save each of the others as a file of its own"
         )
-    data = bytearray()
-    for line in islice(_lines(sheets[full[0]]), _EXCEL_ROWS):
-        data += line
-        if len(data) > MAX_SHEET_BYTES // 2:
-            raise _too_large()
-    return data
+    return sheets[full[0]]
 
 
-def _is_row(line: bytes) -> bool:
-    return bool(re.search(rb"(^|\t)-?\d", line))
-
-
-def _lines(sheet: Any) -> Iterator[bytes]:
-    sheet.reset_dimensions()  # the size that a sheet declares is often wrong
-    width = 0
-    for row in sheet.iter_rows(values_only=True):
-        width = max(width, len(row))
-        line = "\t".join(map(_cell, row)) + "\t" * (width - max(1, len(row)))
-        yield with_plain_signs(f"{line}\n").encode(errors="replace")
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return "" if value is None else " ".join(str(value).split())
+def _is_row(row: list[str]) -> bool:
+    return any(re.match(r"[-−]?\d", cell) for cell in row)

@@ -1,7 +1,7 @@
 """Find the table in a text: where its rows start, how they are written, and their headings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
@@ -12,7 +12,7 @@ from vitalgate._sources.files.limits import (
     check_channel_count,
 )
 from vitalgate._sources.files.recording import Warn
-from vitalgate._sources.files.text import cells, dialect, headings
+from vitalgate._sources.files.text import cells, dates, dialect, headings
 from vitalgate._sources.files.text.cells import Content
 from vitalgate._sources.files.text.decoding import Text
 from vitalgate._sources.files.text.first_row import first_row, no_table
@@ -20,6 +20,7 @@ from vitalgate._sources.files.text.heading_row import find_headings
 from vitalgate._sources.labels import kind_from_label
 
 _WHOLE_LINE = ";"  # a delimiter that the rows of a single column are known not to hold
+_OTHER_COLUMNS = 8
 _INTERLEAVING = re.compile(
     r"(channel|chan|ch|lead|sensor|variable|signal|kanal|canal)[ _]?(id|name)?"
 )
@@ -33,6 +34,8 @@ class Column:
     heading: str = ""
     unit_text: str = ""
     """From a row of units."""
+    stamp_parts: tuple[int, ...] = ()
+    """For a clock: the column of its date if it has one, its own, and that of its AM or PM."""
 
 
 @dataclass(frozen=True)
@@ -49,19 +52,26 @@ class Table:
 def find_table(text: Text, warn: Warn) -> Table:
     text, delimiter = _with_delimiter(text)
     rows = [cells.split(row, delimiter) for row in dialect.sample_rows(text.head)]
-    width = _usual_width(rows)
+    width = _usual_width(rows, text.head)
     by_column = [[row[at] for row in rows if at < len(row) and row[at]] for at in range(width)]
     contents = [_content(column) for column in by_column]
     _refuse_units_in_cells(by_column)
     if "number" not in contents:
         raise no_table(text.head)
-    first_line = first_row(text.head, delimiter, contents, rows)
+    first_line = first_row(text.head, delimiter, contents, rows, warn)
     preamble = [line for line in text.head[:first_line] if line.strip(' \t,;|"')]
     names, units = find_headings(preamble, delimiter, by_column, warn)
     numbers = [c if kind == "number" else [] for c, kind in zip(by_column, contents, strict=True)]
     marks = dialect.decimal_marks(numbers, warn)
     columns = tuple(
-        Column(at, content or "blank", mark or marks[0], name or "", unit_text or "")
+        Column(
+            at,
+            content or "blank",
+            mark or marks[0],
+            name or "",
+            unit_text or "",
+            _stamp_parts(at, by_column) if content == "clock" else (),
+        )
         for at, (content, mark, name, unit_text) in enumerate(
             zip_longest(contents, marks, names, units)
         )
@@ -75,6 +85,10 @@ def _with_delimiter(text: Text) -> tuple[Text, str]:
     if dialect.most(rows, lambda row: re.fullmatch(r'"[^"]*"', row)):
         # A spreadsheet that took each line for one cell saves it in quotes.
         text = text.edited(lambda block: re.sub(rb'(?m)^"([^"\n]+)"$', rb"\1", block))
+        rows = dialect.sample_rows(text.head)
+    if dialect.most(rows, lambda row: re.fullmatch(r"\([^(),]+,( [^()]+)?\)", row)):
+        # Python prints a tuple so, and the Mu editor plots it.
+        text = text.edited(lambda block: re.sub(rb"(?m)^\((.*)\)$", rb"\1", block))
         rows = dialect.sample_rows(text.head)
     delimiter = dialect.find_delimiter(rows)
     if delimiter == "," and dialect.has_spaced_commas(rows):
@@ -93,7 +107,7 @@ def _last_line_of_words(lines: Sequence[str]) -> str:
     return last
 
 
-def _usual_width(rows: Sequence[list[str]]) -> int:
+def _usual_width(rows: Sequence[list[str]], lines: Sequence[str]) -> int:
     """Up to the last column that is often filled."""
     widths = sorted(len(cells.without_trailing_blanks(row)) for row in rows)
     width = widths[len(widths) * 9 // 10 - (len(widths) > 2)] if widths else 0
@@ -102,9 +116,12 @@ def _usual_width(rows: Sequence[list[str]]) -> int:
             f"its few rows of {width:,} values look like a channel each; "
             "save it with one column for each channel"
         )
-    # A time column may stand before each channel.
-    if width > 2 * MAX_CHANNELS + 8:
-        check_channel_count(width)
+    if width > MAX_CHANNELS + _OTHER_COLUMNS:
+        # A time column may stand before each channel.
+        names = (re.split(r"[,;|\t]", line, maxsplit=3) for line in lines[:MAX_HEADER_LINES])
+        is_paired = any(len(row) > 3 and headings.hints_time(row[2][:80]) for row in names)
+        if not is_paired or width > 2 * MAX_CHANNELS + _OTHER_COLUMNS:
+            check_channel_count(width)
     return width
 
 
@@ -112,8 +129,17 @@ def _content(column: Sequence[str]) -> Content:
     if not column:
         return "blank"
     if dialect.most(column, cells.is_clock):
-        return "clock"
+        return "text" if all(map(dates.is_date, column)) else "clock"
     return "number" if dialect.most(column, cells.is_sample) else "text"
+
+
+def _stamp_parts(clock: int, by_column: Sequence[Sequence[str]]) -> tuple[int, ...]:
+    def holding(test: Callable[[str], bool], *places: int) -> list[int]:
+        inside = (at for at in places if 0 <= at < len(by_column))
+        return [at for at in inside if dialect.most(by_column[at][:9], test)][:1]
+
+    date = holding(dates.is_date, clock - 1, clock + 1)
+    return *date, clock, *holding(dates.is_half_day, clock + 1)
 
 
 def _refuse_units_in_cells(by_column: Sequence[Sequence[str]]) -> None:
