@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import vitalgate
 from tests.support.checked import harsh_ticks, run_checked
 from tests.waves.bench import analyse, errors_ms
 from vitalgate._core.ecg import fir
@@ -59,3 +60,13 @@ def test_harsh_input_overflows_nothing():
     checked, _ = run_checked([stage], ticks)
     SoftwareCore([stage]).process(ticks)
     assert np.array_equal(checked, ticks)
+
+
+def test_find_beats_uses_the_filters_too(tmp_path):
+    profile = tmp_path / "fir.toml"
+    profile.write_text('[ecg]\nfir = "hamming"\n')
+    samples = simulate_ecg(20).samples + 3 * np.sin(2 * np.pi * 115 / 250 * np.arange(5000))
+    found_s = vitalgate.find_beats(samples, rate_hz=250, unit="mV", profile=profile)
+    analysed_s = [beat.time_s for beat in analyse(samples, profile=profile).beats]
+    assert len(analysed_s) > 20
+    assert found_s == pytest.approx(analysed_s, abs=0.0021)

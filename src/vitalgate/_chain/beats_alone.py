@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from vitalgate._chain.chain import check_rate
 from vitalgate._chain.intake import Intake, join_ticks
 from vitalgate._chain.lane import ending_ticks
-from vitalgate._chain.signals.ecg import NOTCH_WIDTH_HZ
-from vitalgate._core import codes, conditioning
+from vitalgate._chain.signals.ecg import filters
+from vitalgate._core import codes
 from vitalgate._core.ecg import beats
 from vitalgate._core.stage import SoftwareCore
 from vitalgate._core.tick import MICROVOLTS_PER_COUNT, RATE_HZ
@@ -24,6 +24,9 @@ _PIECE_SAMPLES = 1 << 16  # stays in the processor's cache
 def detect_beats(source: Source, channel: Channel, profile: Profile) -> NDArray[np.float64]:
     """A second thread searches each piece while this one filters the next."""
     check_rate(channel, "ecg")
+    track = Track(0, channel, RATE_HZ["ecg"], MICROVOLTS_PER_COUNT["ecg"])
+    stages = filters(profile, track)
+    delay = sum(stage.delay_samples for stage in stages)
     detector = SoftwareCore([beats.stage(profile.ecg.max_rate_bpm)])
 
     def search(ticks: NDArray[np.void]) -> NDArray[np.int64]:
@@ -32,26 +35,22 @@ def detect_beats(source: Source, channel: Channel, profile: Profile) -> NDArray[
 
     searches: list[Future[NDArray[np.int64]]] = []
     with ThreadPoolExecutor(1) as thread:
-        for ticks in _filtered_pieces(source, channel, profile):
+        for ticks in _filtered_pieces(source, track, SoftwareCore(stages), track.rate_hz + delay):
             searches.append(thread.submit(search, ticks))
             wait(searches[-3:-2])  # so that few pieces are held at once
     peaks = np.concatenate([each.result() for each in searches])
-    return np.asarray(peaks.clip(0) / RATE_HZ["ecg"])
+    return np.asarray((peaks - delay).clip(0) / track.rate_hz)
 
 
 def _filtered_pieces(
-    source: Source, channel: Channel, profile: Profile
+    source: Source, track: Track, core: SoftwareCore, flush_samples: int
 ) -> Iterator[NDArray[np.void]]:
-    rate_hz, highpass_hz = RATE_HZ["ecg"], profile.ecg.highpass_hz
-    intake = Intake(Track(0, channel, rate_hz, MICROVOLTS_PER_COUNT["ecg"]))
-    core = SoftwareCore(
-        [conditioning.stage(rate_hz, highpass_hz, profile.mains_hz, NOTCH_WIDTH_HZ)]
-    )
+    intake = Intake(track)
     for chunk in source.chunks([0]):
         for first in range(0, len(chunk.samples), _PIECE_SAMPLES):
             ticks = intake.feed(chunk.samples[first : first + _PIECE_SAMPLES], chunk.lead_off)
             core.process(ticks)
             yield ticks
-    ticks = join_ticks([intake.finish(), ending_ticks(rate_hz)])
+    ticks = join_ticks([intake.finish(), ending_ticks(flush_samples)])
     core.process(ticks)
     yield ticks

@@ -13,12 +13,18 @@ from vitalgate._review.model import Review, Track
 NOTCH_WIDTH_HZ = 1.5
 
 
-def stages(profile: Profile, track: Track) -> list[Stage]:
+def filters(profile: Profile, track: Track) -> list[Stage]:
+    """The stages before the beat detector."""
     ecg = profile.ecg
     chosen = [conditioning.stage(track.rate_hz, ecg.highpass_hz, profile.mains_hz, NOTCH_WIDTH_HZ)]
     if ecg.fir == "hamming":
         chosen.append(fir.stage(profile.mains_hz))
-    chosen.append(beats.stage(ecg.max_rate_bpm))
+    return chosen
+
+
+def stages(profile: Profile, track: Track) -> list[Stage]:
+    ecg = profile.ecg
+    chosen = [*filters(profile, track), beats.stage(ecg.max_rate_bpm)]
     if ecg.rhythms:  # before the rate stage, which must know of fibrillation
         chosen.append(vf.stage())
     chosen.append(rate.stage(ecg.bradycardia_bpm, ecg.tachycardia_bpm, ecg.pause_s, ecg.asystole_s))
