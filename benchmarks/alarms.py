@@ -1,10 +1,11 @@
-"""How soon the core raises VT, VF and asystole."""
+"""How soon the core raises VT, VF and asystole, and what the review adds to that."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+import vitalgate
 from benchmarks.rhythm import reference
 from training.rhythm.signals import RATE, leads_mv, run_core
 from training.rhythm.tachycardias import BEFORE_S, own_runs
@@ -67,3 +68,10 @@ def rebuilt_delays_s(names: Sequence[str], ventricular: bool) -> NDArray[np.floa
     """Of a VT or VF alarm in runs strung from a person's own ventricular or normal beats."""
     runs = own_runs(names, ventricular, _RUNS_A_RECORD, np.random.default_rng(0))
     return np.array([_delay_s(_records(run), VENTRICULAR, BEFORE_S, np.inf) for run in runs])
+
+
+def rebuilt_reported(names: Sequence[str], ventricular: bool) -> NDArray[np.bool_]:
+    """Whether the results of the same runs hold VT or VF, however late it was raised."""
+    runs = own_runs(names, ventricular, _RUNS_A_RECORD, np.random.default_rng(0))
+    found = (vitalgate.analyze(run, rate_hz=RATE, unit="mV", ecg=0).events for run in runs)
+    return np.array([any(event.label in ("vt", "vf") for event in events) for events in found])

@@ -124,6 +124,16 @@ def strip_tallies(names: Sequence[str]) -> dict[str, Tally]:
     }
 
 
+def p_waves_in_af_percent(names: Sequence[str]) -> float:
+    """Of the beats inside the AF events of these strips."""
+    has_p = [
+        np.isfinite(rows["p_on_ms"][inside(rows["time_s"], event_spans(found.events, "af"))])
+        for found in (analysis("cinc2017", name) for name in names)
+        for rows in [found._beat_rows]
+    ]
+    return 100 * float(np.concatenate(has_p).mean())
+
+
 def hrv_of(times_s: NDArray[np.float64]) -> dict[str, Any]:
     """Of an unbroken row of normal beats."""
     nn_ms = 1000 * np.diff(times_s, prepend=np.nan)

@@ -50,6 +50,8 @@ def _atrial() -> Iterator[Figure]:
     strips = [name for name in record_names("cinc2017") if is_held_out("cinc2017", name)]
     for word, tally in rhythm.strip_tallies(strips).items():
         yield _f1(f"'{word}' strips, cinc2017 test side", tally, 80 if word == "af" else None)
+    invented = rhythm.p_waves_in_af_percent(strips)
+    yield Figure("Beats in those strips' AF events that are given a P", f"{invented:.1f} %")
 
 
 def _ventricular() -> Iterator[Figure]:
@@ -72,7 +74,9 @@ def _ventricular() -> Iterator[Figure]:
 def _promptness(name: str, delays_s: Sequence[float]) -> Figure:
     prompt, raised = np.sum(np.less_equal(delays_s, alarms.PROMPT_S)), np.isfinite(delays_s).sum()
     measured = f"{prompt} of {len(delays_s)}; {raised - prompt} later"
-    return Figure(f"{name} raised within 10 s", measured, "all", prompt == len(delays_s))
+    return Figure(
+        f"{name} raised by the core within 10 s", measured, "all", prompt == len(delays_s)
+    )
 
 
 def _delays() -> Iterator[Figure]:
@@ -81,8 +85,10 @@ def _delays() -> Iterator[Figure]:
             if delays_s:
                 yield _promptness(f"{kind} in {database} (fitted on),", delays_s)
     yield _promptness("VT rebuilt from DS2's beats,", alarms.rebuilt_delays_s(DS2, True))
-    false = np.isfinite(alarms.rebuilt_delays_s(DS2, False))
-    yield Figure("Runs of DS2's normal beats raised as VT or VF", f"{false.sum()} of {len(false)}")
+    for kind in ("ventricular", "normal"):
+        found = alarms.rebuilt_reported(DS2, kind == "ventricular")
+        name = f"Runs of DS2's {kind} beats reported as VT or VF, with the review"
+        yield Figure(name, f"{found.sum()} of {len(found)}")
 
 
 def _variability() -> Figure:

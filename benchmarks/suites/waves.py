@@ -66,6 +66,20 @@ def neurokit_marks(record: Path, lead: int, start_s: float, end_s: float) -> Mar
     return (np.array([found[key] for key in keys], float).T + first) / rate_hz
 
 
+def _paired(reference: Marks, marks: Marks) -> Marks:
+    paired = np.full_like(reference, np.nan)
+    reference_at, found_at = match_beats(reference[:, R], marks[:, R])
+    paired[reference_at] = marks[found_at]
+    return paired
+
+
+def compare_readers() -> tuple[Marks, Marks]:
+    """The first cardiologist's marks and the second's, in the qtdb records that have both."""
+    records = [path.with_suffix("") for path in sorted((DATA / "ecg" / "qtdb").glob("*.q2c"))]
+    pairs = [[read_marks(record, reader, 250) for reader in ("q1c", "q2c")] for record in records]
+    return np.vstack([first for first, _ in pairs]), np.vstack([_paired(*pair) for pair in pairs])
+
+
 def compare(database: str, finder: Finder = our_marks) -> tuple[Marks, Marks]:
     """The marked beats of the test side, and beside each what was found for it."""
     lead, annotator = _LEADS[database]
@@ -75,11 +89,8 @@ def compare(database: str, finder: Finder = our_marks) -> tuple[Marks, Marks]:
             record = DATA / "ecg" / database / name
             reference = read_marks(record, annotator, wfdb.rdheader(str(record)).fs)
             marks = finder(record, lead, reference[0, R], reference[-1, R])
-            paired = np.full_like(reference, np.nan)
-            reference_at, found_at = match_beats(reference[:, R], marks[:, R])
-            paired[reference_at] = marks[found_at]
             marked.append(reference)
-            found.append(paired)
+            found.append(_paired(reference, marks))
     return np.vstack(marked), np.vstack(found)
 
 
@@ -117,3 +128,6 @@ def run(peers: bool) -> Iterator[Figure]:
             f"{invented_p_percent(*ours):.1f} %",
             peers=f"NeuroKit2 {invented_p_percent(*theirs):.1f} %" if theirs else "",
         )
+    readers = compare_readers()
+    for mark in ("qrs_on", "qrs_off", "t_off"):
+        yield Figure(f"qtdb {SCORED[mark]}, second cardiologist", str(agreement(*readers, mark)))

@@ -36,7 +36,7 @@ def test_af_from_beat_times():
 
 def test_af_in_hand_held_strips():
     strips = [name for name in record_names("cinc2017") if is_held_out("cinc2017", name)]
-    assert rhythm.strip_tallies(strips)["af"].f1 >= 76  # the target of 80 is not met
+    assert rhythm.strip_tallies(strips)["af"].f1 >= 80
 
 
 def test_fibrillation_with_the_shipped_weights():
@@ -51,10 +51,17 @@ def test_real_episodes_are_raised_within_10_s():
 
 def test_vt_rebuilt_from_the_beats_of_unseen_people():
     assert np.mean(alarms.rebuilt_delays_s(DS2, True) <= alarms.PROMPT_S) >= 0.75
-    assert np.isfinite(alarms.rebuilt_delays_s(DS2, False)).mean() <= 0.02
+    assert alarms.rebuilt_reported(DS2, True).mean() >= 0.8
+    assert alarms.rebuilt_reported(DS2, False).mean() <= 0.02
 
 
 def test_a_heart_that_stands_still_after_a_shock_is_no_artefact():
     events = rhythm.analysis("vfdb", "430").events
     during = {e.label for e in events if e.onset_s < 1250 < e.onset_s + (e.duration_s or 0)}
     assert during == {"asystole"}
+
+
+def test_few_beats_of_af_strips_are_given_a_p_wave():
+    classes = rhythm.strip_classes()
+    strips = [name for name in classes if classes[name] == "A" and is_held_out("cinc2017", name)]
+    assert rhythm.p_waves_in_af_percent(strips) < 3

@@ -9,8 +9,9 @@ from tests.support.checked import harsh_ticks, run_checked
 from tests.support.holter import analyse, holter, labels, outside, spans, times
 from tests.support.needs import recording
 from vitalgate._core import codes, conditioning
-from vitalgate._core.ecg import af, vf, vt
+from vitalgate._core.ecg import af, beats, vf, vt, waves
 from vitalgate._core.stage import TICK, SoftwareCore
+from vitalgate._core.tick import IN_AF
 from vitalgate._simulator import Heart, simulate_ecg
 
 RATE = 250
@@ -159,3 +160,51 @@ def test_ten_minutes_of_coloured_noise_raise_no_ventricular_alarm(exponent, band
         spectrum * ((hz > band_hz[0]) & (hz < band_hz[1])) / (hz + 0.3) ** (exponent / 2)
     )
     assert labels(analyse(0.5 * noise / noise.std(), RATE)) & {"vt", "vf"} == set()
+
+
+def test_a_slow_vt_of_two_shapes_is_raised_by_its_beat_classes():
+    samples = holter("223", 660)[0][500 * 360 :]
+    whole = analyse(samples)
+    np.testing.assert_allclose(spans(whole, "vt"), [(78.3, 133.3)], atol=2)
+    assert next(e.value for e in whole.events if e.label == "vt") == pytest.approx(103, abs=5)
+
+    monitor = vitalgate.Monitor(rate_hz=360, unit="mV", ecg=0)
+    ongoing = [monitor.feed(second).ongoing for second in samples.reshape(-1, 360)]
+    raised_s = [at for at, events in enumerate(ongoing, 1) if "vt" in {e.label for e in events}]
+    assert raised_s[0] <= 78.3 + 20 and raised_s[-1] <= 133.3 + 7
+    assert monitor.finish() == whole
+
+
+def test_the_core_sends_no_p_wave_where_it_suspects_af():
+    ticks = np.zeros(40 * RATE, TICK)
+    ticks["sample"] = 1000 * simulate_ecg(40, RATE).samples
+    ticks["flags"][20 * RATE :] = IN_AF
+    stages = [conditioning.stage(RATE, 0.3, "off", 1.5), beats.stage(300), waves.stage(0.3)]
+    records = SoftwareCore(stages).process(ticks)
+    p_waves_at = records["now"][records["code"] == codes.P_ON]
+    assert len(p_waves_at) > 20 and p_waves_at.max() < 20 * RATE
+
+
+def test_af_is_suspected_long_before_it_is_proved():
+    ticks = np.zeros(60 * RATE, TICK)
+    ticks["sample"] = 1000 * simulate_ecg(60, RATE, Heart("af")).samples
+    stages = [conditioning.stage(RATE, 0.3, "off", 1.5), beats.stage(300), af.stage()]
+    records = SoftwareCore(stages).process(ticks)
+    (proved_at,) = records["now"][records["code"] == codes.AF_START]
+    assert (ticks["flags"][proved_at - 8 * RATE :] & IN_AF).all()
+    assert not (ticks["flags"][: 3 * RATE] & IN_AF).any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_af_in_a_strip_of_10_s_is_an_event(seed):
+    found = analyse(simulate_ecg(10, RATE, Heart("af", 75), seed).samples, RATE)
+    assert found.summary["ecg"]["rhythm"] == "af"
+    assert found.summary["ecg"]["burden"]["af_percent"] > 50
+    assert len(spans(found, "af")) == 1
+
+
+def test_a_strip_is_not_called_af_when_rhythms_are_off(tmp_path):
+    (tmp_path / "plain.toml").write_text("[ecg]\nrhythms = false\n")
+    samples = simulate_ecg(30, RATE, Heart("af")).samples
+    found = analyse(samples, RATE, profile=tmp_path / "plain.toml")
+    assert found.summary["ecg"]["rhythm"] != "af" and "af" not in labels(found)

@@ -94,3 +94,9 @@ def test_change_from_the_usual_values(tmp_path):
 def test_a_low_sampling_rate_is_warned_of(rate_hz, warned):
     found = analyse(holter("100", 10)[0][:: 360 // rate_hz], rate_hz)
     assert any("too low for exact intervals" in warning for warning in found.warnings) == warned
+
+
+def test_a_short_gap_makes_no_beat_of_an_uneven_sinus_rhythm_early():
+    samples = holter("115", 600)[0].copy()
+    samples.reshape(-1, 30 * 360)[:, 3600:4320] = np.nan
+    assert analyse(samples).summary["ecg"]["beat_classes"]["S"] == 0

@@ -15,7 +15,7 @@ from tests.support.needs import recording
 # lies just under what is.
 FLOORS = {
     "ludb": (TARGET_SD_MS["ludb"], [TARGET_FOUND_PERCENT] * 5),
-    "qtdb": ((25, 25, 16, 30, 49), (82, 82, 95, 95, 89)),
+    "qtdb": ((25, 25, 17.5, 19.5, 49), (82, 82, 95, 95, 91)),
 }
 
 
@@ -28,4 +28,4 @@ def test_marks_agree_with_cardiologists(database):
         assert abs(result.mean_ms) <= TARGET_MEAN_MS, (mark, result)
         assert result.sd_ms <= sd_ms, (mark, result)
         assert result.found_percent >= found_percent, (mark, result)
-    assert invented_p_percent(marked, found) <= 25
+    assert invented_p_percent(marked, found) <= 20

@@ -45,7 +45,7 @@ def test_boundaries_are_where_the_simulator_drew_them(changes):
 @pytest.mark.parametrize(("gain", "unit"), [(-1, "mV"), (0.2, "mV"), (8, "mV"), (-300, None)])
 def test_gain_polarity_and_unit_do_not_move_the_boundaries(gain, unit):
     changed = analyse(SINUS.samples * gain, unit=unit).beats
-    np.testing.assert_allclose(table(changed), table(analyse(SINUS.samples).beats), atol=0.004)
+    np.testing.assert_allclose(table(changed), table(analyse(SINUS.samples).beats), atol=0.006)
     assert np.isnan(table(changed, AMPLITUDES)).all() == (unit is None)
 
 

@@ -47,6 +47,15 @@ def fit(
     return [(first, layers[0][1] - first @ mean), *layers[1:]]
 
 
+def averaged(members: list[FloatLayers]) -> FloatLayers:
+    """Networks of one hidden layer side by side, as one that gives their mean."""
+    firsts, lasts = (list(zip(*layers, strict=True)) for layers in zip(*members, strict=True))
+    return [
+        (np.vstack(firsts[0]), np.concatenate(firsts[1])),
+        (np.hstack(lasts[0]) / len(members), np.mean(lasts[1], axis=0)),
+    ]
+
+
 def quantise(layers: FloatLayers) -> list[Dense]:
     """Each hidden unit is scaled so that its largest weight uses all eight bits."""
     quantised, counts = [], np.ones(layers[0][0].shape[1])

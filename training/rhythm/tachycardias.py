@@ -24,13 +24,20 @@ def one_kind(shapes: Array, random: np.random.Generator) -> Array:
     return shapes[np.argsort(distances)[:_LIKE_BEATS]]
 
 
-def run_of(like: Array, rr_s: Array, random: np.random.Generator, *, with_p: bool = False) -> Array:
+def run_of(
+    like: Array,
+    rr_s: Array,
+    random: np.random.Generator,
+    *,
+    with_p: bool = False,
+    in_turn: bool = False,
+) -> Array:
     """Beats of these shapes, at these intervals. The T wave comes sooner at a fast rate."""
     starts = np.round(np.cumsum(np.append(0, rr_s)) * RATE).astype(int)
     unrest = random.normal(size=(len(rr_s), 3)) * random.choice([0, 0.04, 0.1])
     signal = np.zeros(starts[-1] + 2 * RATE)
-    for start, interval_s, change in zip(starts, rr_s, unrest, strict=False):
-        beat = varied(random.choice(like), change)
+    for at, (start, interval_s, change) in enumerate(zip(starts, rr_s, unrest, strict=False)):
+        beat = varied(like[at % len(like)] if in_turn else random.choice(like), change)
         t_wave = hasten(beat[_QRS_END:], max(1, (0.7 / interval_s) ** 0.6))
         wave = levelled(np.append(beat[P_SAMPLES - 6 : _QRS_END], t_wave))
         place(signal, wave, start + P_SAMPLES - 6)

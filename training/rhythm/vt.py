@@ -108,7 +108,13 @@ def _ventricular_run(host: Donor, other: Donor, random: np.random.Generator) -> 
         shapes = other.ventricular * gain * np.exp(random.uniform(-0.6, 0.7))
         shapes = shapes * random.choice([-1, 1])
     rr_s = steady_intervals_s(random.uniform(98, 270), random.choice([0.01, 0.03, 0.08]), random)
-    return run_of(one_kind(shapes, random), rr_s, random)
+    if random.random() > 0.12:
+        return run_of(one_kind(shapes, random), rr_s, random)
+    # Bidirectional: two shapes take turns, and often two intervals.
+    rr_s = steady_intervals_s(random.uniform(98, 180), 0.04, random)
+    rr_s *= 1 + random.uniform(0, 0.25) * (-1) ** np.arange(len(rr_s))
+    kinds = np.vstack([one_kind(shapes, random)[:1], one_kind(shapes, random)[:1]])
+    return run_of(kinds * [[1], [random.choice([-1, 1])]], rr_s, random, in_turn=True)
 
 
 def _atrial_run(shapes: Array, random: np.random.Generator) -> Array:

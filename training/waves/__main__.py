@@ -4,7 +4,6 @@ Run as `python -m training.waves`. It sees no record on the test side of any dat
 """
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 import torch
@@ -16,7 +15,7 @@ from training.waves import strips
 from training.waves.hearts import read_leads, remake
 from training.waves.strips import Strip
 from training.waves.views import Corpus, Examples
-from vitalgate._core.ecg import waves_window
+from vitalgate._core.ecg.waves_network import WEIGHTS_FILE
 from vitalgate._core.ecg.waves_window import (
     BINS,
     CONTEXT_SHIFT,
@@ -30,10 +29,9 @@ from vitalgate._core.ecg.waves_window import (
     T,
 )
 
-WEIGHTS = Path(waves_window.__file__).with_name("waves_weights.npz")
 SEED = 3
-REMADE_STRIPS, SIMULATED_STRIPS, NOISE_STRIPS = 22000, 400, 250
-STEPS, BATCH = 7500, 256
+REMADE_STRIPS, SIMULATED_STRIPS, NOISE_STRIPS = 40000, 700, 450
+STEPS, BATCH = 16000, 256
 
 # Frames in, words a frame in, and words out.
 _LAYERS = ((2, FRAME_WORDS, 14), (3, 14, 12), (3, 12, 14), (3, 14, 2 * SCORES))
@@ -138,7 +136,7 @@ def save(networks: Sequence[Network]) -> None:
     arrays = {"shifts": np.array([shift for _, _, shift in layers])}
     for number, (weights, biases, _) in enumerate(layers):
         arrays |= {f"weights_{number}": weights, f"biases_{number}": biases}
-    np.savez(WEIGHTS, **arrays)
+    np.savez(WEIGHTS_FILE, **arrays)
 
 
 def draw_strips(random: np.random.Generator, ludb_names: Sequence[str]) -> Iterator[Strip]:
@@ -151,7 +149,7 @@ def draw_strips(random: np.random.Generator, ludb_names: Sequence[str]) -> Itera
         yield from (strips.as_recorded(random, strip) for _ in range(3))
     yield from (strips.noise_alone(random) for _ in range(NOISE_STRIPS))
     yield from strips.holter_strips(random)
-    yield from strips.handheld_strips()
+    yield from list(strips.handheld_strips()) * 2
 
 
 def main() -> None:

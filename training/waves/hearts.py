@@ -13,6 +13,7 @@ from numpy.random import Generator
 
 from benchmarks.data import DATA
 from benchmarks.wave_marks import P_OFF, P_ON, QRS_OFF, QRS_ON, T_OFF, T_ON, read_marks
+from training.waves.additions import after_waves, fibrillatory_waves, flutter_waves, pacing_spikes
 from training.waves.strips import RATE_HZ, Floats, Strip, log_uniform
 
 _LUDB_HZ = 500
@@ -88,13 +89,14 @@ def _draw_rr(random: Generator, own_s: Floats, irregular: bool) -> Floats:
     return np.maximum(rr_s * np.where(random.random(len(own_s)) < 0.04, 0.7, 1), 0.3)
 
 
-def _stretch(random: Generator, knots_s: Floats, rr_s: Floats) -> Floats:
+def _stretch(random: Generator, knots_s: Floats, rr_s: Floats, paced: bool) -> Floats:
     """New lengths for the spans between the knots. That from T to P is left to the layout."""
     spans_s = np.diff(knots_s)
     pace = np.median(rr_s) / np.median(spans_s.sum(axis=1))
     spans_s[:, :2] *= np.exp(random.normal(0, 0.09))
-    if random.random() < 0.22:
-        spans_s[:, :2] *= max(1, random.uniform(0.11, 0.21) / np.median(spans_s[:, :2].sum(axis=1)))
+    if paced or random.random() < 0.18:
+        width_s = random.uniform(0.15, 0.22) if paced else random.uniform(0.11, 0.21)
+        spans_s[:, :2] *= max(1, width_s / np.median(spans_s[:, :2].sum(axis=1)))
     spans_s[:, 2:5] *= pace ** (0.5 if pace < 1 else 0.33) * np.exp(random.normal(0, 0.08))
     spans_s[:, 2:5] *= np.exp(random.normal(0, 0.12, 3))
     if random.random() < 0.15:
@@ -109,6 +111,8 @@ def _stretch(random: Generator, knots_s: Floats, rr_s: Floats) -> Floats:
         spans_s[:, 8] = random.uniform(0.06, longest_s, len(rr_s) if conduction < 0.04 else None)
     elif conduction > 0.94:
         spans_s[:, 8] = random.uniform(0.004, 0.03)
+    if random.random() < 0.08:  # the brief P of a child, or of a focus low in the atrium
+        spans_s[:, 6:] *= random.uniform(0.5, 0.8)
     return np.maximum(spans_s, 0.001)
 
 
@@ -129,38 +133,19 @@ def _warp(part: Floats, times_s: Floats, new_s: Floats, old_s: Floats, gains: Fl
     return np.interp(at, np.arange(len(part)), part) * gain
 
 
-def _fibrillatory_waves(random: Generator, times_s: Floats) -> Floats:
-    def wander(spread: float) -> Floats:
-        steps_s = np.arange(0, times_s[-1] + 0.2, 0.2)
-        return np.interp(times_s, steps_s, random.normal(1, spread, len(steps_s)))
-
-    phase = 2 * np.pi * np.cumsum(random.uniform(4, 8) * wander(0.15)) / _LUDB_HZ
-    return wander(0.35) * (np.sin(phase) + random.uniform(-0.4, 0.4) * np.sin(2 * phase))
-
-
-def _after_waves(random: Generator, times_s: Floats, new_s: Floats) -> Floats:
-    """Now and then a U wave, which is neither T nor P, or a shift of ST. For a QRS of height 1."""
-    added = np.zeros(len(times_s))
-    if random.random() < 0.2:
-        peaks_s = new_s[:, 5:6] + random.uniform(0.06, 0.12)
-        bumps = np.exp(-0.5 * ((times_s - peaks_s) / random.uniform(0.03, 0.045)) ** 2)
-        added += bumps.sum(axis=0) * random.uniform(-0.01, 0.04)
-    if random.random() < 0.15:
-        shift = np.tile([0, 1, random.uniform(0.5, 1.2), 0], len(new_s)) * random.normal(0, 0.1)
-        added += np.interp(times_s, new_s[:, [1, 2, 3, 4]].ravel(), shift)
-    return added
-
-
 def remake(random: Generator, lead: Lead) -> Strip:
     ventricular, atrial = _split(random, lead)
     cycles = (random.integers(len(lead.knots_s)) + np.arange(_BEATS + 1)) % len(lead.knots_s)
     old_s = lead.knots_s[cycles]
     fibrillating = random.random() < 0.11
     rr_s = _draw_rr(random, old_s[:, 9] - old_s[:, 0], fibrillating or random.random() < 0.05)
-    new_s = _lay_out(_stretch(random, old_s, rr_s), rr_s)
+    paced = random.random() < 0.1 and np.median(rr_s) > 0.55
+    fluttering = not fibrillating and random.random() < 0.04
+    new_s = _lay_out(_stretch(random, old_s, rr_s, paced), rr_s)
     times_s = np.arange(0, new_s[-1, -1], 1 / _LUDB_HZ)
 
-    dropped_share = 1 if fibrillating else random.choice([0, 0.25, 1], p=[0.87, 0.1, 0.03])
+    dropped_share = random.choice([0, 0.25, 1], p=[0.6, 0, 0.4] if paced else [0.87, 0.1, 0.03])
+    dropped_share = 1 if fibrillating or fluttering else dropped_share
     has_p = lead.has_p[cycles] & (random.random(len(cycles)) >= dropped_share)
     p_gain, t_gain = np.exp(random.normal(0, 0.35, 2)) * np.where(random.random(2) < 0.12, -1, 1)
     t_gain *= 3 if random.random() < 0.04 else 1
@@ -169,9 +154,14 @@ def remake(random: Generator, lead: Lead) -> Strip:
     samples = _warp(ventricular, times_s, new_s[:, knots], old_s[:, knots], gains)
     size = np.ptp(samples)
     samples += _warp(atrial, times_s, new_s[:, 6:], old_s[:, 6:], p_gain * has_p[:, None])
-    samples += size * _after_waves(random, times_s, new_s)
+    samples += size * after_waves(random, times_s, new_s)
     if fibrillating:
-        samples += size * log_uniform(random, 0.01, 0.08) * _fibrillatory_waves(random, times_s)
+        samples += size * log_uniform(random, 0.01, 0.08) * fibrillatory_waves(random, times_s)
+    onsets_s = np.append(new_s[:, 0], new_s[-1, -1])
+    if fluttering:
+        samples += size * log_uniform(random, 0.03, 0.18) * flutter_waves(random, times_s, onsets_s)
+    if paced:
+        samples += size * log_uniform(random, 0.2, 3) * pacing_spikes(random, times_s, onsets_s)
 
     marks_s = np.hstack([new_s[:-1, 6:9], new_s[1:, :6]])
     present = np.ones((_BEATS, 3))

@@ -88,6 +88,19 @@ def _find_peaks(random: Generator, strip: Strip) -> NDArray[np.int64]:
     return peaks + np.round(random.normal(0, jitter, len(peaks))).astype(int)
 
 
+def _clipped(
+    random: Generator, samples: Floats, peaks: NDArray[np.int64]
+) -> tuple[Floats, NDArray[np.int64]]:
+    """By an amplifier at its rail. A detector may then take any point of the flat top."""
+    middle = np.median(samples)
+    sign = np.sign(np.median(samples[peaks]) - middle) or 1
+    heights, rail = sign * (samples - middle), random.uniform(0.3, 0.7)
+    near = np.clip(peaks[:, None] + np.arange(-15, 16), 0, len(samples) - 1)
+    tops = [at[heights[at] > rail] for at in near]
+    moved = [random.choice(t) if len(t) else peak for t, peak in zip(tops, peaks, strict=True)]
+    return middle + sign * np.minimum(heights, rail), np.array(moved)
+
+
 def as_recorded(random: Generator, strip: Strip) -> Strip:
     """Put a clean strip through the noise, filters and converter of some recorder."""
     peaks = _find_peaks(random, strip)
@@ -95,8 +108,8 @@ def as_recorded(random: Generator, strip: Strip) -> Strip:
         np.ptp(strip.samples[np.clip(peaks[:, None] + np.arange(-15, 15), 0, None)], 1)
     )
     samples = strip.samples / size
-    if random.random() < 0.05:  # an amplifier that clips the QRS
-        samples = np.minimum(samples, np.median(samples) + random.uniform(0.35, 0.7))
+    if random.random() < 0.07:
+        samples, peaks = _clipped(random, samples, peaks)
     samples = samples + _draw_noise(random, len(samples))
     if random.random() < 0.4:
         width = random.choice([1, 2, 3], p=[0.6, 0.3, 0.1])
@@ -164,7 +177,7 @@ def holter_strips(random: Generator) -> Iterator[Strip]:
         samples = condition(resample_poly(samples_uv, 25, 36))[0]
         peaks = np.round(times_s * RATE_HZ).astype(int)
         odds = np.where(has_p[5:-15] == 0, 10.0, 1.0)
-        for first in random.choice(len(odds), 40, p=odds / odds.sum()) + 2:
+        for first in random.choice(len(odds), 80, p=odds / odds.sum()) + 2:
             start, chosen = peaks[first] - 50, slice(first, first + 10)
             end = peaks[first + 10] - 20
             yield _unmarked(samples[start:end], peaks[chosen] - start, has_p[chosen])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
@@ -152,3 +153,14 @@ class Dense:
             limit = wide([bound] * lanes)
             result = builder.select(builder.icmp_signed(beyond, result, limit), limit, result)
         return _pick(builder, builder.trunc(result, ir.VectorType(_I16, lanes)), range(used))
+
+
+def load_layers(path: Path, depth: int | None = None) -> list[Dense]:
+    """Of one network, or of several of `depth` layers. A network's last is not rectified."""
+    with np.load(path) as stored:
+        shifts = stored["shifts"].tolist()
+        rectified = [bool((at + 1) % (depth or len(shifts))) for at in range(len(shifts))]
+        return [
+            Dense(stored[f"weights_{at}"], stored[f"biases_{at}"], shift, rectified[at])
+            for at, shift in enumerate(shifts)
+        ]

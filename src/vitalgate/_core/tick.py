@@ -19,6 +19,7 @@ FIBRILLATING = 1 << 7
 ACTIVE = 1 << 8
 DOUBTFUL = 1 << 9  # something like a beat has just been turned down
 BUSY = 1 << 10  # this tick has cost the FPGA many clocks, so work that can wait should
+IN_AF = 1 << 11  # proved, or so likely that no P wave should be believed
 
 ABSENT = GAP | LEAD_OFF | ENDED
 DEAD = ABSENT | FLAT | CLIPPED

@@ -7,17 +7,19 @@ from vitalgate._core import codes
 from vitalgate._core.arithmetic import clamp, count_up
 from vitalgate._core.ecg.af_intervals import Intervals, next_interval
 from vitalgate._core.ecg.af_traits import History, describe
-from vitalgate._core.ecg.evidence import LOG_ODDS, Evidence, add_verdict, change, load_layers
+from vitalgate._core.ecg.evidence import LOG_ODDS, Evidence, add_verdict, change
 from vitalgate._core.kernel import kernel
+from vitalgate._core.mac import load_layers
 from vitalgate._core.stage import Outbox, Stage
 from vitalgate._core.structs import I16, Struct, Words
-from vitalgate._core.tick import ENDED, FIBRILLATING, RATE_HZ, Tick
+from vitalgate._core.tick import ENDED, FIBRILLATING, IN_AF, RATE_HZ, Tick
 
 _LAYERS = load_layers(Path(__file__).with_name("af_weights.npz"))
 _hidden, _verdict = (layer.as_kernel() for layer in _LAYERS)
 
 _SUREST = 3 * LOG_ODDS
 _PROOF, _DISPROOF = 70 * LOG_ODDS, 40 * LOG_ODDS
+_SUSPICION = 15 * LOG_ODDS
 # A strip may end before that much is to be had. It needs this, and a little for each interval.
 _LEAST_PROOF = 4 * LOG_ODDS
 _PROOF_AN_INTERVAL = LOG_ODDS // 8
@@ -60,6 +62,8 @@ def step(state: State, settings: Settings, tick: Tick, outbox: Outbox) -> None:
         if evidence.holds and not tick.flags & ENDED:
             change(evidence, codes.AF_START, state.unjudged_samples, 0, outbox)
         evidence.weight = 0
+    if evidence.holds or evidence.weight >= _SUSPICION:
+        tick.flags |= IN_AF
 
 
 def stage() -> Stage:

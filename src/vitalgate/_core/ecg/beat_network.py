@@ -9,8 +9,8 @@ from typing import Annotated
 
 from vitalgate._core.ecg.beat_memory import CONTEXT
 from vitalgate._core.ecg.candidates import WINDOW
-from vitalgate._core.ecg.evidence import load_layers
 from vitalgate._core.kernel import kernel
+from vitalgate._core.mac import load_layers
 from vitalgate._core.structs import I16, Struct, Words
 
 WEIGHTS_FILE = Path(__file__).with_name("beat_weights.npz")

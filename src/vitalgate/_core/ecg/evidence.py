@@ -1,12 +1,7 @@
 """Turn a run of verdicts into episodes, each dated back to where its evidence began."""
 
-from pathlib import Path
-
-import numpy as np
-
 from vitalgate._core.arithmetic import I16_MAX
 from vitalgate._core.kernel import kernel
-from vitalgate._core.mac import Dense
 from vitalgate._core.stage import Outbox, emit
 from vitalgate._core.structs import I16, Struct
 
@@ -34,13 +29,3 @@ def change(evidence: Evidence, start_code: int, age: int, value: int, outbox: Ou
     emit(outbox, start_code + evidence.holds, min(age, I16_MAX), value)
     evidence.holds = 1 - evidence.holds
     evidence.weight = 0
-
-
-def load_layers(path: Path) -> list[Dense]:
-    """The layers of a network that gives verdicts."""
-    with np.load(path) as stored:
-        shifts = stored["shifts"].tolist()
-        return [
-            Dense(stored[f"weights_{at}"], stored[f"biases_{at}"], shift, at < len(shifts) - 1)
-            for at, shift in enumerate(shifts)
-        ]

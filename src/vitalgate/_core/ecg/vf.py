@@ -5,7 +5,7 @@ from typing import Annotated
 
 from vitalgate._core import codes
 from vitalgate._core.arithmetic import I16_MAX, count_up
-from vitalgate._core.ecg.evidence import Evidence, change, load_layers
+from vitalgate._core.ecg.evidence import Evidence, change
 from vitalgate._core.ecg.vf_traits import (
     FRAME_SAMPLES,
     LAST_TURN,
@@ -16,6 +16,7 @@ from vitalgate._core.ecg.vf_traits import (
 )
 from vitalgate._core.ecg.vf_verdicts import ALIKE, IMPOSSIBLE, weigh_frame
 from vitalgate._core.kernel import kernel
+from vitalgate._core.mac import load_layers
 from vitalgate._core.stage import Outbox, Stage
 from vitalgate._core.structs import I16, Struct, Words
 from vitalgate._core.tick import BUSY, DEAD, DOUBTFUL, FIBRILLATING, NOISY, Tick

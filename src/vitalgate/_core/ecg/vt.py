@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from vitalgate._core import codes
-from vitalgate._core.ecg.evidence import Evidence, add_verdict, change, load_layers
+from vitalgate._core.ecg.evidence import Evidence, add_verdict, change
 from vitalgate._core.ecg.vt_traits import (
     FAST_RR,
     LONGEST_RR,
@@ -14,6 +14,7 @@ from vitalgate._core.ecg.vt_traits import (
     take_sample,
 )
 from vitalgate._core.kernel import kernel
+from vitalgate._core.mac import load_layers
 from vitalgate._core.stage import Outbox, Stage
 from vitalgate._core.structs import I16, Struct, Words
 from vitalgate._core.tick import FIBRILLATING, RATE_HZ, UNREADABLE, Tick

@@ -31,7 +31,7 @@ from vitalgate._core.ecg.waves_window import (
 from vitalgate._core.kernel import kernel
 from vitalgate._core.stage import Outbox, Stage, emit
 from vitalgate._core.structs import I16, I32, Struct, Words
-from vitalgate._core.tick import BUSY, FIBRILLATING, NOISY, UNREADABLE, Tick
+from vitalgate._core.tick import BUSY, FIBRILLATING, IN_AF, NOISY, UNREADABLE, Tick
 
 _WAIT_SAMPLES = AFTER + 110  # by then, any next beat inside the window has been found
 MOST_BUSY_SAMPLES = 8  # that other stages can take from the measuring of one beat
@@ -124,13 +124,15 @@ def _is_whole(window: Window, wave: int, on_ms: int, off_ms: int) -> bool:
 
 
 @kernel
-def _report_wave(state: State, outbox: Outbox) -> int:
+def _report_wave(state: State, tick: Tick, outbox: Outbox) -> int:
     """Send a wave's records if it is there. Return its interval for the rule table, or 0."""
     window = state.window
     marks_ms = state.network.marks_ms
     wave = state.wave
     evidence = place_marks(state.network, window, wave)
     if wave == P:
+        if tick.flags & IN_AF:
+            return 0
         if window.average_at:
             # P waves come and go in runs, so the like beats before settle a doubtful case.
             usual = state.usual_p_evidence
@@ -182,7 +184,7 @@ def _work(state: State, settings: Settings, tick: Tick, outbox: Outbox) -> None:
         return
     apply_layer(state.network, state.window, state.wave, layer)
     if state.steps_left == 0:
-        interval_ms = _report_wave(state, outbox)
+        interval_ms = _report_wave(state, tick, outbox)
         tick.spare = message(QRS_MS + state.wave, interval_ms)
         # P and T are sought from the bounds of the QRS, so without them the beat is done.
         if state.wave != T and (interval_ms or state.wave != QRS):

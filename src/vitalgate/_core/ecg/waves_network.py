@@ -23,9 +23,10 @@ from vitalgate._core.ecg.waves_window import (
     Window,
 )
 from vitalgate._core.kernel import kernel
-from vitalgate._core.mac import Dense
+from vitalgate._core.mac import load_layers
 from vitalgate._core.structs import I16, Struct, Words
 
+WEIGHTS_FILE = Path(__file__).with_name("waves_weights.npz")
 LAYERS = 4
 _MARKS = 3
 # By layer: the frames that it makes, and the words in a frame of its input and output.
@@ -38,16 +39,9 @@ _SOFTMAX = np.round(1024 * np.exp(-(np.arange(_SOFTMAX_STEPS) << _SOFTMAX_SHIFT)
 _SOFTMAX = _SOFTMAX.astype(np.int16)
 _SOFTMAX[-1] = 0
 
-with np.load(Path(__file__).with_name("waves_weights.npz")) as _stored:
-    _qrs_0, _qrs_1, _qrs_2, _qrs_3, _p_0, _p_1, _p_2, _p_3, _t_0, _t_1, _t_2, _t_3 = (
-        Dense(
-            _stored[f"weights_{number}"],
-            _stored[f"biases_{number}"],
-            int(_stored["shifts"][number]),
-            rectified=number % LAYERS < LAYERS - 1,
-        ).as_kernel()
-        for number in range(3 * LAYERS)
-    )
+_qrs_0, _qrs_1, _qrs_2, _qrs_3, _p_0, _p_1, _p_2, _p_3, _t_0, _t_1, _t_2, _t_3 = (
+    layer.as_kernel() for layer in load_layers(WEIGHTS_FILE, LAYERS)
+)
 
 
 class Network(Struct):

@@ -3,23 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
-
 from vitalgate._core.kernel import kernel
-from vitalgate._core.mac import Dense
+from vitalgate._core.mac import load_layers
 from vitalgate._core.structs import I16, Struct, Words
 
 WEIGHTS_FILE = Path(__file__).with_name("blink_weights.npz")
 WIDTHS = (24, 16, 1)
 LOG_ODDS = 64  # the verdict's steps to one unit
 
-with np.load(WEIGHTS_FILE) as _stored:
-    _first, _second, _last = (
-        Dense(
-            _stored[f"weights_{at}"], _stored[f"biases_{at}"], shift, at < len(WIDTHS) - 1
-        ).as_kernel()
-        for at, shift in enumerate(_stored["shifts"].tolist())
-    )
+_first, _second, _last = (layer.as_kernel() for layer in load_layers(WEIGHTS_FILE))
 
 
 class Network(Struct):

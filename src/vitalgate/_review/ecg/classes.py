@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from vitalgate._core.ecg.evidence import load_layers
+from vitalgate._core.mac import load_layers
 from vitalgate._review.ecg.shapes import Families
 from vitalgate._review.ecg.timing import Timing
 
@@ -35,6 +35,7 @@ class BeatTraits:
         peaks: NDArray[np.int64],
         confidence: NDArray[np.int64],
         trusted: NDArray[np.bool_],
+        broken: NDArray[np.bool_],
         count: int,
     ) -> Whole:
         """A row for each of the first `count` peaks. The next call starts with the one after."""
@@ -42,7 +43,8 @@ class BeatTraits:
         doubt = (1 - confidence[:count] / _SURE_CONFIDENCE).clip(0, 1)
         doubts = np.append(self._last_doubt, doubt)
         self._last_doubt = doubts[-1]
-        traits = np.column_stack([shape, self._timing.describe(peaks, count), doubt, doubts[:-1]])
+        timing = self._timing.describe(peaks, broken, count)
+        traits = np.column_stack([shape, timing, doubt, doubts[:-1]])
         return np.asarray(np.rint(traits * _COUNTS_A_UNIT), np.float64)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from vitalgate._core import codes
 from vitalgate._findings import Event
 from vitalgate._review.ecg.choice import Switch
+from vitalgate._review.ecg.fast_runs import Turn
 from vitalgate._review.ecg.lead import RATE
 from vitalgate._review.ledger import Ledger
 
@@ -44,9 +45,10 @@ class Episodes:
         self._last_end_s: dict[str, float] = {}
         self._vf_end = [(-RATE, 0)] * len(names)
         self._masking: list[set[int]] = [set() for _ in names]
+        self._is_vt_by_classes = False
 
-    def feed(self, records: Sequence[NDArray[np.void]], switches: Sequence[Switch]) -> None:
-        """Take the same stretch of each lead's records, and the switches within it."""
+    def feed(self, records: Sequence[NDArray[np.void]], changes: Sequence[Switch | Turn]) -> None:
+        """Take the same stretch of each lead's records, and the switches and turns within it."""
         told = sorted(
             (
                 (now, lead, at, code, value)
@@ -56,13 +58,18 @@ class Episodes:
             ),
             key=lambda record: record[0],
         )
-        waiting = list(switches)
+        waiting = sorted(changes, key=lambda change: change.now)
         for now, lead, at, code, value in told:
             while waiting and waiting[0].now <= now:
-                self._switch(waiting.pop(0))
+                self._change(waiting.pop(0))
             self._take(lead, self._date(lead, now, at, code) / RATE, code, value)
-        for switch in waiting:
-            self._switch(switch)
+        for change in waiting:
+            self._change(change)
+
+    def finish(self, duration_s: float) -> None:
+        self._is_vt_by_classes = False
+        for label in list(self.shown):
+            self._end(label, duration_s, None)
 
     def _date(self, lead: int, now: int, at: int, code: int) -> int:
         """Asystole that follows fibrillation began when that ended, not when this became known."""
@@ -103,6 +110,23 @@ class Episodes:
             else:
                 self._ledger.end(name, "artifact", time_s)
 
+    def _change(self, change: Switch | Turn) -> None:
+        if isinstance(change, Switch):
+            self._switch(change)
+        elif change.rate_bpm:
+            self._begin_missed_vt(change.time_s, change.rate_bpm)
+        elif self._is_vt_by_classes:
+            self._is_vt_by_classes = False
+            if "vt" not in self._open[self._in_use]:
+                self._end("vt", change.time_s, None)
+
+    def _begin_missed_vt(self, onset_s: float, rate_bpm: float) -> None:
+        for label in ("vt", "vf"):
+            if label in self.shown or self._last_end_s.get(label, 0.0) > onset_s:
+                return
+        self._begin(Event(self._names[self._in_use], onset_s, None, "vt", float(rate_bpm), "bpm"))
+        self._is_vt_by_classes = True
+
     def _switch(self, switch: Switch) -> None:
         self._in_use = switch.lead
         time_s = max(switch.at, 0) / RATE
@@ -113,6 +137,8 @@ class Episodes:
                 self._begin(replace(event, onset_s=max(event.onset_s, time_s)))
 
     def _begin(self, event: Event) -> None:
+        if event.label in self.shown:
+            return
         event = replace(event, onset_s=max(event.onset_s, self._last_end_s.get(event.label, 0.0)))
         if event.label == "vf":
             self._disown(event.onset_s)
@@ -121,6 +147,7 @@ class Episodes:
 
     def _disown(self, vf_onset_s: float) -> None:
         """End what rested on beats, since those from here on were none."""
+        self._is_vt_by_classes = False
         for label, event in list(self.shown.items()):
             if event.onset_s > vf_onset_s - _LEAD_IN_S:
                 del self.shown[label], self._ledger.ongoing[event.channel, label]
@@ -128,6 +155,8 @@ class Episodes:
                 self._end(label, vf_onset_s, None)
 
     def _end(self, label: str, time_s: float, value: float | None) -> None:
+        if label == "vt" and self._is_vt_by_classes:
+            return
         if event := self.shown.pop(label, None):
             self._ledger.end(event.channel, label, time_s, value=value or event.value)
             self._last_end_s[label] = time_s

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vitalgate._core import codes
-from vitalgate._core.tick import FIBRILLATING, UNREADABLE
+from vitalgate._core.tick import FIBRILLATING, IN_AF, UNREADABLE
 from vitalgate._profiles.ecg import EcgProfile
 from vitalgate._review.ecg.classes import BeatTraits, classify
 from vitalgate._review.ecg.lead import CONFIDENCE, PEAK, Lead
@@ -37,9 +37,12 @@ class Examiner:
             return None
         trusted = lead.found_flags() & (UNREADABLE | FIBRILLATING) == 0
         peaks, confidence = lead.beats[:, PEAK], lead.beats[:, CONFIDENCE]
-        traits = self._traits.describe(lead.clean, lead.start, peaks, confidence, trusted, count)
+        traits = self._traits.describe(
+            lead.clean, lead.start, peaks, confidence, trusted, lead.broken(), count
+        )
         rows, peaks = lead.release(count)
         in_af = lead.holds(codes.AF_START, peaks, peaks)
+        in_af |= lead.flags_soon_after(peaks) & IN_AF != 0
         labels = classify(traits)
         cannot_be_early = in_af | ~(rows["rr_ms"] < _LATEST_EARLY_MS)
         labels[cannot_be_early & (labels == b"S")] = b"N"

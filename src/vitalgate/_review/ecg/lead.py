@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vitalgate._core import codes
-from vitalgate._core.tick import ABSENT, RATE_HZ
+from vitalgate._core.tick import ABSENT, RATE_HZ, UNREADABLE
 from vitalgate._findings import blank_beats
 from vitalgate._review.ecg.stretches import Samples, Stretches
 from vitalgate._review.model import Block, Track
@@ -12,6 +12,7 @@ from vitalgate._review.model import Block, Track
 RATE = RATE_HZ["ecg"]
 SETTLING_SAMPLES = 5 * RATE
 """A beat waits this long for the beats after it, and for noise or fibrillation to be dated back."""
+LONGEST_STRIP_S = 65
 FOUND_AT, PEAK, CONFIDENCE = range(3)
 
 _MARGIN_SAMPLES = RATE
@@ -29,6 +30,8 @@ class Lead:
         """The sample that `clean` and `flags` begin with."""
         self.clean = np.zeros(_MARGIN_SAMPLES, np.int16)
         self.flags = np.zeros(_MARGIN_SAMPLES, np.int16)
+        self.opening = np.empty(0, np.int16)
+        """The first samples of `clean`, for as long as a strip may last."""
         self.beats = np.empty((0, 3), np.int64)
         """Those not yet settled: a row each, of FOUND_AT, PEAK and CONFIDENCE."""
         self.times_s = np.empty(0)
@@ -36,6 +39,7 @@ class Lead:
         """Those of the newest samples."""
         self._states = {code: Stretches() for code in _STATES}
         self._absent = Stretches()
+        self._flagged = Stretches()
         self._last_at = 0
         self._last_s = np.nan
 
@@ -43,9 +47,12 @@ class Lead:
         first = self.start + len(self.clean)
         self.clean = np.concatenate([self.clean, *(block.ticks["clean"] for block in blocks)])
         self.flags = np.concatenate([self.flags, *(block.ticks["flags"] for block in blocks)])
-        absent = self.flags[first - self.start :] & ABSENT
-        if self._absent or absent.any():
-            self._absent.follow(absent != 0, first)
+        if (room := LONGEST_STRIP_S * RATE - first) > 0:
+            self.opening = np.append(self.opening, self.clean[first - self.start :][:room])
+        flagged = self.flags[first - self.start :] & UNREADABLE
+        if self._flagged or flagged.any():
+            self._flagged.follow(flagged != 0, first)
+            self._absent.follow(flagged & ABSENT != 0, first)
         told = [block.records for block in blocks if len(block.records)] or [blocks[0].records]
         self.records = told[0] if len(told) == 1 else np.concatenate(told)
         if len(self.records):
@@ -54,6 +61,17 @@ class Lead:
     def found_flags(self) -> NDArray[np.int16]:
         """Of the tick that found each beat."""
         return self.flags[self.beats[:, FOUND_AT] - self.start]
+
+    def broken(self) -> NDArray[np.bool_]:
+        """Whether the interval before each beat held a fault. Dating back never changes this."""
+        peaks = self.beats[:, PEAK]
+        if not self._flagged:
+            return np.zeros(len(peaks), bool)
+        return self._flagged.touch(np.append(self._last_at, peaks[:-1]), peaks)
+
+    def flags_soon_after(self, peaks: Samples) -> NDArray[np.int16]:
+        """As late as is known of every beat when it settles."""
+        return self.flags.take(peaks + SETTLING_SAMPLES - 1 - self.start, mode="clip")
 
     def release(self, count: int) -> tuple[NDArray[np.void], Samples]:
         """Hand over the oldest beats, as rows with their time and RR, and as R samples."""
@@ -83,7 +101,7 @@ class Lead:
         if drop > 0:
             self.clean, self.flags = self.clean[drop:], self.flags[drop:]
             self.start += drop
-        for stretches in (self._absent, *self._states.values()):
+        for stretches in (self._absent, self._flagged, *self._states.values()):
             stretches.forget_before(max(self._last_at, sample - _LONGEST_RR_SAMPLES))
 
     def holds(self, code: int, firsts: Samples, lasts: Samples) -> NDArray[np.bool_]:

@@ -1,7 +1,6 @@
 """Follow all leads, and keep one list of beats and one of episodes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +8,16 @@ from numpy.typing import NDArray
 
 from vitalgate._core import codes
 from vitalgate._core.tick import FIBRILLATING
+from vitalgate._findings import Event
 from vitalgate._profiles.model import Profile
 from vitalgate._review.ecg.choice import Choice
 from vitalgate._review.ecg.ectopy import Ectopy
 from vitalgate._review.ecg.episodes import Episodes
 from vitalgate._review.ecg.examiner import Examiner
-from vitalgate._review.ecg.lead import FOUND_AT, RATE, SETTLING_SAMPLES, Lead
+from vitalgate._review.ecg.fast_runs import FastRuns
+from vitalgate._review.ecg.lead import FOUND_AT, LONGEST_STRIP_S, RATE, SETTLING_SAMPLES, Lead
 from vitalgate._review.ecg.remarks import is_inverted, warn_of_low_rate
+from vitalgate._review.ecg.strip import judge_strip
 from vitalgate._review.ecg.summary import (
     describe_burden,
     describe_change,
@@ -28,6 +30,7 @@ from vitalgate._review.ecg.vitals import Vitals
 from vitalgate._review.ledger import Ledger
 from vitalgate._review.model import Block, Track
 from vitalgate._review.spectrogram import Spectrogram
+from vitalgate._scoring.spans import event_spans
 
 _LEAST_BATCH_SAMPLES = RATE // 10  # keeps a feed of single samples cheap
 _TALLY_STEP_SAMPLES = RATE // 10
@@ -48,6 +51,7 @@ class EcgReview:
         """From the one that holds at `_settled`."""
         self._episodes = Episodes([track.name for track in tracks], ledger)
         self._ectopy = Ectopy({track.index: track.name for track in tracks}, ledger)
+        self._fast_runs = FastRuns()
         self._vitals = Vitals(tracks, ledger)
         self._waiting: list[Sequence[Block]] = []
         self._received = self._taken = self._settled = 0
@@ -64,13 +68,15 @@ class EcgReview:
         has_news = any(len(block.records) for block in blocks)
         if has_news or self._received - self._taken >= _LEAST_BATCH_SAMPLES:
             self._take_waiting()
-            self._settle(self._taken - SETTLING_SAMPLES)
 
     def finish(self, duration_s: float) -> dict[str, Any]:
         if self._received > self._taken:
             self._take_waiting()
-        self._settle(round(duration_s * RATE))
+        end = round(duration_s * RATE)
+        self._settle(end)
+        self._episodes.feed([], self._fast_runs.take_turns(end + SETTLING_SAMPLES))
         self._ectopy.finish()
+        self._episodes.finish(duration_s)
         for spectrogram in self._spectrograms:
             spectrogram.finish(duration_s)
         return self._summarise(duration_s)
@@ -82,8 +88,10 @@ class EcgReview:
         first, self._taken, self._waiting = self._taken, self._received, []
         switches = self._choice.advance(self._taken)
         self._switches += switches
-        self._episodes.feed([lead.records for lead in self._leads], switches)
         self._announce(first)
+        self._settle(self._taken - SETTLING_SAMPLES)
+        turns = self._fast_runs.take_turns(self._taken)
+        self._episodes.feed([lead.records for lead in self._leads], [*switches, *turns])
         in_use = self._choice.current.lead
         self._vitals.update(self._leads, in_use, self._episodes.shown, self._taken / RATE)
 
@@ -119,6 +127,7 @@ class EcgReview:
             self._last_channel, self._last_s = int(rows["channel"][0]), float(rows["time_s"][-1])
             self._ledger.add_beats(rows)
             self._ectopy.feed(rows)
+            self._fast_runs.feed(rows)
             self._vitals.note_beats(rows)
 
     def _reigns(self, until: int) -> list[tuple[int, int, int]]:
@@ -134,19 +143,31 @@ class EcgReview:
         lost = lead.unreadable(probes, probes) & ~lead.holds(codes.VF_START, probes, probes)
         self._readable_probes[index] += len(probes) - np.count_nonzero(lost)
 
+    def _judge_strip(self, lead: Lead, readable_s: float, duration_s: float) -> str | None:
+        """AF that the core had no time to prove becomes an event here."""
+        rows = self._ledger.beat_rows
+        if duration_s > LONGEST_STRIP_S:
+            return None
+        af_s = float(np.diff(event_spans(self._ledger.events, "af")).sum())
+        look = judge_strip(lead.opening[: round(duration_s * RATE)], rows, readable_s, af_s)
+        if look != "af" or af_s:
+            return look
+        if not self._profile.rhythms or len(event_spans(self._ledger.events, "vt", "vf")):
+            return None
+        self._ledger.add(Event(lead.track.name, 0.0, duration_s, "af"))
+        return look
+
     def _summarise(self, duration_s: float) -> dict[str, Any]:
         ledger, rows = self._ledger, self._ledger.beat_rows
         used_s = self._readable_probes * _TALLY_STEP_SAMPLES / RATE
         readable_s = min(float(used_s.sum()), duration_s)
-        events = ledger.events + [
-            replace(event, duration_s=duration_s - event.onset_s)
-            for event in self._episodes.shown.values()
-        ]
+        main = int(used_s.argmax())
+        look = self._judge_strip(self._leads[main], readable_s, duration_s)
+        events = ledger.events
         inverted = [
             is_inverted(lead.track, examiner.r_balance, ledger)
             for lead, examiner in zip(self._leads, self._examiners, strict=True)
         ]
-        main = int(used_s.argmax())
         track = self._leads[main].track
         hrv, ledger.views["poincare"] = describe_variability(rows, events)
         if median_beat := self._examiners[main].median_beat.view():
@@ -160,6 +181,6 @@ class EcgReview:
             **describe_waves(rows, track.index),
             "hrv": hrv,
         }
-        rhythm, reason = name_rhythm(found, events, duration_s, self._profile)
+        rhythm, reason = name_rhythm(found, events, duration_s, look, self._profile)
         change = describe_change(found, self._profile.usual)
         return {"rhythm": rhythm, "rhythm_reason": reason, **found, "change_from_usual": change}

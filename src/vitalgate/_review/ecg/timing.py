@@ -19,11 +19,15 @@ class Timing:
         self._intervals = np.full(_HISTORY, np.nan, np.float32)
         self._last_peak = -_LONGEST_RR_SAMPLES - 1
 
-    def describe(self, peaks: NDArray[np.int64], count: int) -> Floats:
-        """The traits of the first `count` peaks. The next call starts with the peak after them."""
+    def describe(self, peaks: NDArray[np.int64], broken: NDArray[np.bool_], count: int) -> Floats:
+        """The traits of the first `count` peaks. The next call starts with the peak after them.
+
+        `broken` marks the peaks before which a beat may have been lost.
+        """
         peaks = np.concatenate([[self._last_peak], peaks[: count + _AHEAD], [2**62] * _AHEAD])
         new = (peaks[1:] - peaks[:-1]).astype(np.float32)
         new[new > _LONGEST_RR_SAMPLES] = np.nan
+        new[np.flatnonzero(broken[: count + _AHEAD])] = np.nan
         intervals = np.concatenate([self._intervals, new])
         self._intervals, self._last_peak = intervals[count : count + _HISTORY], peaks[count]
 

@@ -6,12 +6,11 @@ from typing import Any
 
 from vitalgate._findings import Event
 from vitalgate._profiles.ecg import EcgProfile
+from vitalgate._review.ecg.lead import LONGEST_STRIP_S
 
 _FEWEST_BEATS = 3
 _LEAST_READABLE_SHARE = 0.5
 _ENOUGH_READABLE_S = 60
-_LONGEST_STRIP_S = 65
-_MOST_DOUBTFUL_SHARE = 0.12
 _AF_PERCENT, _AF_S = 30, 360
 _ECTOPIC_PERCENT = 2
 _SLOW_MARGIN_BPM = 10  # many healthy people rest a little under the alarm limit
@@ -25,9 +24,13 @@ _LASTING = {"wide_qrs": "a wide QRS", "long_pr": "a long PR interval"}
 
 
 def name_rhythm(
-    summary: Mapping[str, Any], events: Sequence[Event], duration_s: float, profile: EcgProfile
+    summary: Mapping[str, Any],
+    events: Sequence[Event],
+    duration_s: float,
+    look: str | None,
+    profile: EcgProfile,
 ) -> tuple[str, str]:
-    """`summary` holds the rate, the beat classes and the burden."""
+    """`summary` holds the rate, the beat classes and the burden. Only a strip has a `look`."""
     seconds: dict[str, float] = defaultdict(float)
     for event in events:
         seconds[event.label] += event.duration_s or 0.0
@@ -35,9 +38,14 @@ def name_rhythm(
         return "other", ", ".join(grave)
     if reason := _why_unreadable(summary, duration_s):
         return "unreadable", reason
+    if look == "unreadable":
+        return "unreadable", "the strip is too noisy to judge"
     af_percent = summary["burden"]["af_percent"]
-    if af_percent >= _AF_PERCENT or seconds["af"] >= _AF_S:
+    is_mostly_af = af_percent >= _AF_PERCENT or seconds["af"] >= _AF_S
+    if look == "af" or (is_mostly_af and look is None):
         return "af", f"atrial fibrillation for {af_percent:.0f} % of the readable time"
+    if is_mostly_af:
+        return "other", "an uneven rhythm that may be atrial fibrillation"
     if oddities := list(_oddities(summary, seconds, profile)):
         return "other", ", ".join(oddities)
     return "normal", "steady beats at an ordinary rate"
@@ -49,8 +57,6 @@ def _why_unreadable(summary: Mapping[str, Any], duration_s: float) -> str | None
     doubtful = summary["beat_classes"]["Q"]
     if summary["beat_count"] - doubtful < _FEWEST_BEATS or summary["mean_hr_bpm"] is None:
         return "too few beats were found"
-    if duration_s <= _LONGEST_STRIP_S and doubtful > _MOST_DOUBTFUL_SHARE * summary["beat_count"]:
-        return "too many of the beats are doubtful"
     return None
 
 
@@ -64,7 +70,7 @@ def _oddities(
     if rate_bpm > profile.tachycardia_bpm:
         yield f"a fast rate of {rate_bpm:.0f} bpm"
     # A strip turns on one beat, and the jolts that make a Q make about as many false V and S.
-    suspect = counts["Q"] if summary["readable_s"] <= _LONGEST_STRIP_S else 0
+    suspect = counts["Q"] if summary["readable_s"] <= LONGEST_STRIP_S else 0
     ectopic, percent_each = counts["V"] + counts["S"], 100 / summary["beat_count"]
     if (ectopic - suspect) * percent_each >= _ECTOPIC_PERCENT:
         yield f"{ectopic * percent_each:.0f} % premature beats"
