@@ -80,3 +80,8 @@ def test_every_key_is_in_the_docs():
 def test_what_would_tie_up_the_parser_is_refused(tmp_path, text):
     with pytest.raises(InputError, match="TOML"):
         load(tmp_path, text)
+
+
+def test_a_mains_frequency_may_be_in_quotes(tmp_path):
+    (tmp_path / "me.toml").write_text('mains_hz = "50"\n')
+    assert load_profile(tmp_path / "me.toml").mains_hz == 50

@@ -48,3 +48,17 @@ def test_dashes_under_the_heading_are_a_row_of_units(tmp_path, content):
 def test_a_dash_is_a_lost_sample_where_others_are_too(tmp_path):
     _, (samples,) = read(tmp_path, f"ECG\n-\n{ONE}-\n0.125\n", rate_hz=250)
     assert_array_equal(samples, [np.nan, *ECG_MV, np.nan, 0.125])
+
+
+@pytest.mark.parametrize("row", [",,{},{}", ",,,{},{},,", ",{},,,{}", ";;{};;{}"])
+def test_empty_columns_do_not_hide_the_heading(tmp_path, row):
+    heading = row.format("time (s)", "ECG (mV)")
+    source, (samples,) = read(tmp_path, f"{heading}\n{lines(TIMES_S, ECG_MV, row=row)}")
+    assert_array_equal(samples, ECG_MV)
+    assert (source.channels[0].kind, source.channels[0].unit, source.warnings) == ("ecg", "mV", [])
+
+
+@pytest.mark.parametrize("heading", ["ECG (mV)", "ECG of Jo Doe (mV)"])
+def test_a_lone_column_after_empty_ones_has_its_heading_and_no_name(tmp_path, heading):
+    source, _ = read(tmp_path, f",,{heading}\n{lines(ECG_MV, row=',,{}')}", rate_hz=250)
+    assert [(each.name, each.unit) for each in source.channels] == [("ECG (mV)", "mV")]

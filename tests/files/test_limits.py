@@ -9,6 +9,7 @@ from benchmarks.oversized import workbook
 from tests.files.reading import lines, read, refusal, saved
 from tests.files.test_edf import edf_bytes, with_field
 from tests.files.test_xdf import header, samples_chunk
+from vitalgate import InputError
 from vitalgate._sources.files import open_recording
 
 RATE_HZ = 250
@@ -102,3 +103,10 @@ def test_a_file_past_a_limit_is_refused_in_little_memory(tmp_path, case):
     message, peak = peak_bytes(lambda: refusal(path))
     assert "limit" in message
     assert peak < 50e6
+
+
+def test_an_infinite_rate_is_refused_even_when_another_is_given(tmp_path):
+    (tmp_path / "r.dat").write_bytes(bytes(600))
+    (tmp_path / "r.hea").write_text("r 1 251e308 300\nr.dat 16\n")
+    with pytest.raises(InputError, match="the header gives a rate that is no number"):
+        open_recording(tmp_path / "r.hea", rate_hz=250)

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from vitalgate._profiles.ecg import EcgProfile
 from vitalgate._profiles.eeg import EegProfile
@@ -24,3 +24,9 @@ class Profile(Section):
     emg: EmgProfile = EmgProfile()
     eeg: EegProfile = EegProfile()
     hardware: HardwareProfile = HardwareProfile()
+
+    @field_validator("mains_hz", mode="before")
+    @classmethod
+    def _unquote(cls, value: object) -> object:
+        """Its other values are in quotes, so people put these in quotes too."""
+        return int(str(value)) if value in ("50", "60") else value

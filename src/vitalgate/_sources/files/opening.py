@@ -72,6 +72,8 @@ def _with_rate(contents: Contents, rate_hz: float, request: Request) -> Contents
     if others:
         request.warn("--rate was not used, because each channel of this file has its own rate")
         return contents
+    if not math.isfinite(own_hz):  # the length was worked out from it
+        raise InputError(f"{contents.rate_origin} gives a rate that is no number; mend the file")
     if not math.isclose(own_hz, rate_hz, rel_tol=_SAME_RATE):
         request.warn(f"{contents.rate_origin} gives {own_hz:g} Hz, but --rate {rate_hz:g} was used")
     return replace(

@@ -20,6 +20,7 @@ DAMAGED = "part of the file is damaged or cut off, and was left out"
 _BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
 _PIECE_BYTES = 1 << 19
 _STAMP_BYTES = 8
+_RUN_SAMPLES = 256
 
 
 @dataclass(frozen=True)
@@ -111,11 +112,14 @@ def runs(path: Path, stream: int, sample_bytes: int, warn: Warn) -> Iterator[Run
 
 def _whole_samples(data: bytearray, at: int, sample_bytes: int) -> tuple[list[int], int]:
     """Where they start, and where the last one ends."""
-    starts, size = [], len(data)
+    starts, size = list[int](), len(data)
     while at < size and (stamp_bytes := data[at]) in (0, _STAMP_BYTES):
-        end = at + 1 + stamp_bytes + sample_bytes
-        if end > size:
+        step = 1 + stamp_bytes + sample_bytes
+        if at + step > size:
             break
-        starts.append(at)
+        # Samples come in runs that all have a stamp, or all have none.
+        marks = data[at : min(size - step + 1, at + _RUN_SAMPLES * step) : step]
+        end = at + step * (len(marks) - len(marks.lstrip(marks[:1])))
+        starts += range(at, end, step)
         at = end
     return starts, at

@@ -35,8 +35,13 @@ def find_headings(
             and width > 2
         ):
             row = ["", *row]  # R writes no name over its row numbers
-        if len(row) >= width and _is_heading(row, width):
-            return [_without_a_name(row[0])] if width == 1 else row, units
+        # In a spreadsheet, empty columns often stand before and among those of a table.
+        spacers = {at for at, cell in enumerate(row[:width]) if not (cell or by_column[at])}
+        names = [cell for at, cell in enumerate(row) if at not in spacers]
+        if len(row) >= width and _is_heading(names, width - len(spacers)):
+            if width - len(spacers) == 1:
+                row = [cell and _without_a_name(cell) for cell in row[:width]]
+            return row, units
     if above and 1 < len(above[-1]) < width and _is_heading(above[-1], len(above[-1])):
         _mismatch(above[-1], delimiter, by_column, warn)
     return [], units
