@@ -34,6 +34,25 @@ def test_named_channels_choose_their_kinds(make):
     assert found.summary["emg"]["EMG"] == plain.summary["emg"]["1"]
 
 
+@pytest.mark.parametrize(
+    ("names", "wanted", "chosen"),
+    [
+        (["EEG Fp1", "EEG Fp2"], "fp2", "EEG Fp2"),
+        (["EEG Fp1", "Fp1"], "Fp1", "Fp1"),
+        (["EEG 1", "EEG 2"], "1", "EEG 2"),
+        (["EEG 1", "EEG 2"], "2", None),
+        (["EEG left", "EMG left"], "left", None),
+    ],
+)
+def test_a_name_may_leave_out_its_kind_unless_that_leaves_a_doubt(names, wanted, chosen):
+    named = dict.fromkeys(names, ECG)
+    if chosen is None:
+        with pytest.raises(vitalgate.InputError, match="no channel"):
+            vitalgate.analyze(named, rate_hz=1000, eeg=wanted)
+    else:
+        assert list(vitalgate.analyze(named, rate_hz=1000, eeg=wanted).summary["eeg"]) == [chosen]
+
+
 def test_the_samples_are_left_as_they_were():
     samples = ECG.copy()
     vitalgate.analyze(samples, rate_hz=1000, ecg=0)

@@ -1,5 +1,6 @@
 """Decide which channels are analysed, and as what."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
@@ -10,6 +11,7 @@ from vitalgate._sources.model import Channel, Kind
 
 ChannelChoice = str | int | Sequence[str | int] | None
 _MOST_LISTED = 40
+_LEADING_KIND = re.compile(r"^(?:ecg|ekg|emg|eeg)[ _-]+")
 
 
 def select_channels(
@@ -58,6 +60,9 @@ def _find(channels: Sequence[Channel], wanted: object) -> int:
         if wanted in names:
             return names.index(wanted)
         alike = [at for at, name in enumerate(names) if _plain(name) == _plain(wanted)]
+        if not alike and not wanted.isdecimal():  # a number is an index, even beside "ECG 1"
+            short = [_LEADING_KIND.sub("", _plain(name)) for name in names]
+            alike = [at for at, name in enumerate(short) if name == _plain(wanted)]
         if len(alike) == 1:
             return alike[0]
     if str(wanted).isdecimal() and int(str(wanted)) < len(channels):
