@@ -4,6 +4,7 @@ import sys
 import time
 from contextlib import ExitStack, contextmanager
 
+import edfio
 import psutil
 import pytest
 
@@ -85,6 +86,25 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(study, tmp_path):
         stack.enter_context(started(*worker))
         assert client.wait(180) == 1
     assert contents(tmp_path) == contents(results)
+
+
+def test_each_line_says_what_is_abnormal_and_what_is_a_sum(tmp_path):
+    for scenario in ("vf", "walking"):
+        made = vitalgate("simulate", tmp_path / f"{scenario}.edf", "--scenario", scenario)
+        assert made.returncode == 0
+    walk = edfio.read_edf(tmp_path / "walking.edf")
+    twin = walk.get_signal("EMG")
+    walk.append_signals(edfio.EdfSignal(twin.data, twin.sampling_frequency, label="EMG 2"))
+    walk.write(tmp_path / "twins.edf")
+    (tmp_path / "gait.toml").write_text("[emg]\ngait = true\n")
+    options = ["--profile", tmp_path / "gait.toml", "--no-report", "--jobs", 1]
+
+    done = vitalgate("analyze", tmp_path, "--out", tmp_path / "out", *options)
+
+    lines = dict(line.split(": ", 1) for line in done.stdout.splitlines())
+    assert "abnormal rhythm (ventricular fibrillation" in lines["vf"]
+    assert "normal rhythm, " in lines["walking"] and "strides, " in lines["walking"]
+    assert "strides summed over 2 channels, " in lines["twins"]
 
 
 def test_resume_redoes_only_what_is_missing_or_changed(tmp_path):

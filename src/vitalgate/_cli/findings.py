@@ -1,6 +1,6 @@
 """The findings in a few lines of the terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from vitalgate._batch.job import Outcome
@@ -26,12 +26,25 @@ def one_line(outcome: Outcome) -> str:
     assert summary is not None
     parts = [_length(summary["duration_s"])]
     if "ecg" in summary:
-        parts.append(_findings("ecg", summary["ecg"]["lead"], summary))
-    for kind, label in (("emg", "activation"), ("eeg", "blink")):
-        if kind in summary:
-            count = sum(counts.get(label, 0) for counts in outcome.event_counts.values())
-            parts.append(f"{count} {label}{'s' * (count != 1)}")
+        ecg = summary["ecg"]
+        reason = f" ({ecg['rhythm_reason']})" if ecg["rhythm"] == "other" else ""
+        parts.append(_findings("ecg", ecg["lead"], summary) + reason)
+    if muscles := summary.get("emg"):
+        has_gait = any(muscle["gait"] for muscle in muscles.values())
+        labels = ("activation", "stride") if has_gait else ("activation",)
+        parts.append(_totals(outcome, labels, len(muscles)))
+    if sites := summary.get("eeg"):
+        parts.append(_totals(outcome, ("blink",), len(sites)))
     return ", ".join(parts)
+
+
+def _totals(outcome: Outcome, labels: Sequence[str], channel_count: int) -> str:
+    """One blink or stride shows in several channels, so a sum must say that it is one."""
+    totals = []
+    for label in labels:
+        count = sum(counts.get(label, 0) for counts in outcome.event_counts.values())
+        totals.append(f"{count} {label}{'s' * (count != 1)}")
+    return " and ".join(totals) + f" summed over {channel_count} channels" * (channel_count > 1)
 
 
 def _findings(kind: str, name: str, summary: Mapping[str, Any]) -> str:
