@@ -192,3 +192,9 @@ def test_a_unit_that_is_1000_times_off_is_doubted_and_can_be_overridden(tmp_path
     assert {beat.r_mv for beat in doubted.beats} == {None}
     mended = vitalgate.analyze(path, rate_hz=RATE_HZ, unit=true_unit)
     assert [beat.r_mv for beat in mended.beats] == [beat.r_mv for beat in analyse(samples).beats]
+
+
+@pytest.mark.parametrize(("lead", "inverted"), [("V", None), ("V1", None), ("V6", True)])
+def test_a_chest_lead_that_may_point_down_is_not_called_inverted(lead, inverted):
+    found = vitalgate.analyze({lead: -holter()[0]}, rate_hz=360, unit="mV")
+    assert found.summary["ecg"]["inverted"] is inverted

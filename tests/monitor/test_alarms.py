@@ -108,3 +108,10 @@ def test_a_silent_device_clears_the_numbers_before_any_gap_has_come():
     assert Cause("silent", "serial:0", "serial:0 sends nothing") in (
         bedside.monitor.session.take_causes()
     )
+
+
+@pytest.mark.parametrize(
+    ("scenario", "shown"), [("normal", "normal"), ("bigeminy", "premature_beats")]
+)
+def test_the_rhythm_is_not_shown_as_normal_among_premature_beats(scenario, shown):
+    assert Bedside(scenario).watch(30)["vitals"]["rhythm"] == shown

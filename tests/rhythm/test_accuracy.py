@@ -65,3 +65,11 @@ def test_few_beats_of_af_strips_are_given_a_p_wave():
     classes = rhythm.strip_classes()
     strips = [name for name in classes if classes[name] == "A" and is_held_out("cinc2017", name)]
     assert rhythm.p_waves_in_af_percent(strips) < 3
+
+
+def test_every_long_interval_is_a_pause_or_an_asystole():
+    found = rhythm.analysis("vfdb", "426")
+    ends_s = [e.onset_s + e.duration_s for e in found.events if e.label in ("pause", "asystole")]
+    long_s = [beat.time_s for beat in found.beats if (beat.rr_ms or 0) > 2010]
+    assert all(np.isclose(ends_s, time_s, atol=0.02).any() for time_s in long_s)
+    assert sum(beat.rr_ms is not None for beat in found.beats) > 1000

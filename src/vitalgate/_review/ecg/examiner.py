@@ -19,6 +19,7 @@ _ATRIAL_COLUMNS = ("p_on_ms", "p_peak_ms", "p_off_ms", "pr_ms", "pr_segment_ms",
 class Examiner:
     def __init__(self, lead: Lead, profile: EcgProfile) -> None:
         self._lead = lead
+        self._pause_s = profile.pause_s
         self._traits = BeatTraits()
         self._measures = WaveMeasures(lead.track)
         self.median_beat = MedianBeat(lead.track, profile.highpass_hz)
@@ -40,7 +41,7 @@ class Examiner:
         traits = self._traits.describe(
             lead.clean, lead.start, peaks, confidence, trusted, lead.broken(), count
         )
-        rows, peaks = lead.release(count)
+        rows, peaks = lead.release(count, self._pause_s)
         in_af = lead.holds(codes.AF_START, peaks, peaks)
         in_af |= lead.flags_soon_after(peaks) & IN_AF != 0
         labels = classify(traits)

@@ -13,7 +13,7 @@ RATE = RATE_HZ["ecg"]
 SETTLING_SAMPLES = 5 * RATE
 """A beat waits this long for the beats after it, and for noise or fibrillation to be dated back."""
 LONGEST_STRIP_S = 65
-FOUND_AT, PEAK, CONFIDENCE = range(3)
+FOUND_AT, PEAK, CONFIDENCE, ENDS_PAUSE = range(4)
 
 _MARGIN_SAMPLES = RATE
 _LONGEST_RR_SAMPLES = 60 * RATE
@@ -32,8 +32,8 @@ class Lead:
         self.flags = np.zeros(_MARGIN_SAMPLES, np.int16)
         self.opening = np.empty(0, np.int16)
         """The first samples of `clean`, for as long as a strip may last."""
-        self.beats = np.empty((0, 3), np.int64)
-        """Those not yet settled: a row each, of FOUND_AT, PEAK and CONFIDENCE."""
+        self.beats = np.empty((0, 4), np.int64)
+        """Those not yet settled: a row each, of FOUND_AT, PEAK, CONFIDENCE and ENDS_PAUSE."""
         self.times_s = np.empty(0)
         self.records: NDArray[np.void]
         """Those of the newest samples."""
@@ -73,7 +73,7 @@ class Lead:
         """As late as is known of every beat when it settles."""
         return self.flags.take(peaks + SETTLING_SAMPLES - 1 - self.start, mode="clip")
 
-    def release(self, count: int) -> tuple[NDArray[np.void], Samples]:
+    def release(self, count: int, pause_s: float) -> tuple[NDArray[np.void], Samples]:
         """Hand over the oldest beats, as rows with their time and RR, and as R samples."""
         at, times_s = self.beats[:count, PEAK], self.times_s[:count]
         before = np.append(self._last_at, at[:-1])
@@ -82,6 +82,8 @@ class Lead:
         rows["time_s"] = times_s
         rr_ms = 1000 * (times_s - np.append(self._last_s, times_s[:-1]))
         broken = self.unreadable(before, at) | self.holds(codes.VF_START, before, at)
+        # If the core called so long an interval no pause, it turned down a likely beat within.
+        broken |= (at - before >= round(pause_s * RATE)) & (self.beats[:count, ENDS_PAUSE] == 0)
         rr_ms[broken | (at - before > _LONGEST_RR_SAMPLES)] = np.nan
         rows["rr_ms"] = rr_ms
         self._last_at, self._last_s = int(at[-1]), float(times_s[-1])
@@ -114,7 +116,9 @@ class Lead:
             self._states[code & ~1].turn(code in _STATES, max(at, now - SETTLING_SAMPLES + 1))
         beats = records.take(np.flatnonzero(kinds == codes.BEAT))
         if len(beats):
-            found = np.column_stack([beats["now"], beats["at"].clip(0), beats["value"]])
+            pauses = records["now"][(kinds == codes.PAUSE) | (kinds == codes.ASYSTOLE_END)]
+            ends_pause = (beats["now"][:, None] == pauses).any(axis=1)
+            found = np.column_stack([beats["now"], beats["at"].clip(0), beats["value"], ends_pause])
             self.beats = np.concatenate([self.beats, found])
             self.times_s = np.concatenate([self.times_s, self._refine(found[:, PEAK]) / RATE])
 

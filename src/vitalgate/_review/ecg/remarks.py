@@ -7,7 +7,7 @@ from vitalgate._review.model import Track
 
 _LOWEST_INTERVAL_RATE_HZ = 200
 _RATE_TOLERANCE = 0.98  # a rate measured from time stamps may fall just short
-_MAY_POINT_DOWN = re.compile(r"(?<![a-z0-9])(m?v[1-4]|avr|avl|(ml)?iii|mcl1)(?![a-z0-9])", re.I)
+_MAY_POINT_DOWN = re.compile(r"^v$|(?<![a-z0-9])(m?v[1-4]|avr|avl|(ml)?iii|mcl1)(?![a-z0-9])", re.I)
 
 
 def warn_of_low_rate(track: Track, ledger: Ledger) -> None:

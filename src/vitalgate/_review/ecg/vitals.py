@@ -14,6 +14,7 @@ from vitalgate._review.model import Track
 
 _SHOWN_INTERVALS = {"pr_ms": "pr_ms", "qrs_ms": "qrs_ms", "qtc_ms": USUAL_QTC}
 _RECENT_BEATS = 9
+_ECTOPIC_BEATS, _AMONG_BEATS = 2, 12
 _BY_URGENCY = ("vf", "asystole", "vt", "af", "tachycardia", "bradycardia")
 
 
@@ -23,8 +24,10 @@ class Vitals:
         self._ledger = ledger
         self._rates_bpm: list[float | None] = [None] * len(tracks)
         self._recent_ms = np.empty((len(_SHOWN_INTERVALS), 0), np.float32)
+        self._labels = b""
 
     def note_beats(self, rows: NDArray[np.void]) -> None:
+        self._labels = (self._labels + rows["label"][-_AMONG_BEATS:].tobytes())[-_AMONG_BEATS:]
         normal = np.flatnonzero(rows["label"] == b"N")[-_RECENT_BEATS:]
         if len(normal):
             new = [rows[column][normal] for column in _SHOWN_INTERVALS.values()]
@@ -43,7 +46,9 @@ class Vitals:
                 rate_bpm = float(lead.records["value"][told[-1]])
                 self._rates_bpm[index] = rate_bpm if rate_bpm >= 0 else None
         lead, known_bpm = leads[in_use], self._rates_bpm[in_use]
-        usual = "unreadable" if lead.flags[-1] & UNREADABLE else "normal" if known_bpm else None
+        is_ectopic = sum(map(self._labels.count, b"SV")) >= _ECTOPIC_BEATS
+        beating = "premature_beats" if is_ectopic else "normal"
+        usual = "unreadable" if lead.flags[-1] & UNREADABLE else beating if known_bpm else None
         rhythm = next((label for label in _BY_URGENCY if label in episodes), usual)
         self._ledger.set_vital(self._channel, "hr_bpm", time_s, known_bpm)
         self._ledger.set_vital(self._channel, "rhythm", time_s, rhythm)
