@@ -1,6 +1,7 @@
 """The time and memory of a whole process."""
 
 import json
+import os
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -29,5 +30,9 @@ class Cost:
 def cost_of_python(*arguments: object, runs: int = 3, status: int = 0) -> Cost:
     """The quickest of several runs, each of which must exit with `status`."""
     command = [sys.executable, "-c", _LAUNCHER, str(status), sys.executable, *map(str, arguments)]
-    outputs = (subprocess.run(command, capture_output=True, check=True) for _ in range(runs))
+    # Users set no limits on threads, and one set here would hide threads that spin.
+    usual = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
+    outputs = (
+        subprocess.run(command, capture_output=True, check=True, env=usual) for _ in range(runs)
+    )
     return Cost(*min(json.loads(output.stdout) for output in outputs))

@@ -1,6 +1,7 @@
 """The `vitalgate` command."""
 
 import importlib
+import os
 import pkgutil
 import sys
 from typing import Annotated
@@ -42,6 +43,8 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    # No product here is large enough to gain from more, and idle ones spin on the workers' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     show_input_warnings()
     try:
         app(prog_name="vitalgate")

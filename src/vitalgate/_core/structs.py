@@ -1,7 +1,9 @@
 """Kernel state, declared once with its bit widths."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Annotated, Any, Protocol, get_args, get_origin, get_type_hints
+from functools import cache
+from typing import Annotated, Any, Protocol, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -43,6 +45,11 @@ class Field:
 
 
 def fields(struct: type[Struct]) -> tuple[Field, ...]:
+    return _read_fields(cast(Hashable, struct))
+
+
+@cache
+def _read_fields(struct: Hashable) -> tuple[Field, ...]:
     found = []
     for name, hint in get_type_hints(struct, include_extras=True).items():
         if get_origin(hint) is not Annotated:

@@ -1,12 +1,16 @@
 """Name each beat N, S, V or Q. `python -m training.rhythm.classes` fits the weights."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vitalgate._core.mac import load_layers
+from vitalgate._core.arithmetic import I16_MAX
+from vitalgate._core.caching import compiled
+from vitalgate._core.mac import Dense, dot, load_layers
 from vitalgate._review.ecg.shapes import Families
 from vitalgate._review.ecg.timing import Timing
 
@@ -16,8 +20,7 @@ LABELS = np.array([b"N", b"S", b"V", b"Q"])
 _COUNTS_A_UNIT = 256
 _SURE_CONFIDENCE = 96
 
-Whole = NDArray[np.float64]
-"""Whole numbers, whose products sum to the same in any order, and so in batches of any size."""
+Whole = NDArray[np.int16]
 
 
 class BeatTraits:
@@ -45,19 +48,27 @@ class BeatTraits:
         self._last_doubt = doubts[-1]
         timing = self._timing.describe(peaks, broken, count)
         traits = np.column_stack([shape, timing, doubt, doubts[:-1]])
-        return np.asarray(np.rint(traits * _COUNTS_A_UNIT), np.float64)
+        return np.ascontiguousarray(np.rint(traits * _COUNTS_A_UNIT), np.int16)
 
 
 @cache
-def _layers() -> list[tuple[Whole, Whole]]:
-    return [
-        (layer.weights.T / 2**layer.shift, layer.biases / 2**layer.shift)
-        for layer in load_layers(WEIGHTS_FILE)
-    ]
+def _layers() -> list[Dense]:
+    return [replace(x, weights=np.ascontiguousarray(x.weights)) for x in load_layers(WEIGHTS_FILE)]
 
 
 def classify(traits: Whole) -> NDArray[np.bytes_]:
-    *hidden, (last_weights, last_biases) = _layers()
-    for weights, biases in hidden:
-        traits = np.floor(np.maximum(traits @ weights + biases, 0))
-    return np.asarray(LABELS[(traits @ last_weights + last_biases).argmax(axis=1)])
+    """In integers, since BLAS would leave idle threads spinning on every core."""
+    *hidden, last = _layers()
+    for layer in hidden:
+        inputs, traits = traits, np.empty((len(traits), len(layer.biases)), np.int16)
+        _apply_hidden(layer.weights, layer.biases, layer.shift, inputs, traits)
+    return np.asarray(LABELS[(traits @ last.weights.T.astype(np.int32) + last.biases).argmax(1)])
+
+
+@compiled
+def _apply_hidden(weights: Any, biases: Any, shift: int, inputs: Whole, outputs: Whole) -> None:
+    count = inputs.shape[1]
+    for row in range(len(inputs)):
+        for unit in range(len(biases)):
+            total = dot(inputs, row * count, weights, unit * count, count) + biases[unit]
+            outputs[row, unit] = max(0, min(total >> shift, I16_MAX))
