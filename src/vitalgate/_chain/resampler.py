@@ -20,6 +20,7 @@ _GAIN = 2**20
 _MOST_PHASES = 512
 _TAP_GROUP = 16
 _KAISER_BETA = 5.0
+_SWEEP_OUTPUTS = 48  # with one set of taps, so that the next finds its inputs in the nearest cache
 
 
 @cache
@@ -83,16 +84,18 @@ def _convolve(counts: Any, bank: Any, position: int, step: int, scale: int, tota
         for output in range(len(totals)):
             totals[output] = counts[output] * _GAIN
         return
-    for first_output in range(min(scale, len(totals))):
-        first, remainder = divmod(position + first_output * step, scale)
-        row = bank[remainder * phases // scale]
-        at = np.uint64(first_output)
-        while at < len(totals):
-            total = _dot_group(counts, first, row, 0)
-            for tap in range(_TAP_GROUP, taps, _TAP_GROUP):
-                total += _dot_group(counts, first + tap, row, tap)
-            totals[at] = total
-            first, at = first + step, at + np.uint64(scale)
+    for start in range(0, len(totals), _SWEEP_OUTPUTS * scale):
+        end = min(start + _SWEEP_OUTPUTS * scale, len(totals))
+        for first_output in range(start, min(start + scale, end)):
+            first, remainder = divmod(position + first_output * step, scale)
+            row = bank[remainder * phases // scale]
+            at = np.uint64(first_output)
+            while at < end:
+                total = _dot_group(counts, first, row, 0)
+                for tap in range(_TAP_GROUP, taps, _TAP_GROUP):
+                    total += _dot_group(counts, first + tap, row, tap)
+                totals[at] = total
+                first, at = first + step, at + np.uint64(scale)
 
 
 @compiled
