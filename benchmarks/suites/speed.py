@@ -97,10 +97,11 @@ def _two_jobs(day: Path, folder: Path) -> Figure:
         (folder / "many" / str(copy)).mkdir(parents=True)
         for part in (day, day.with_suffix(".dat")):
             (folder / "many" / str(copy) / part.name).hardlink_to(part)
-    one, two = (
+    turns = [
         _analyze(folder / "many", "--no-report", "--jobs", jobs, out=folder, runs=1)
-        for jobs in (1, 2)
-    )
+        for jobs in (1, 2) * 3
+    ]
+    one, two = (min(turns[first::2], key=lambda cost: cost.seconds) for first in (0, 1))
     return _ratio("Two jobs against one, on eight days", two, "one job", one, 1.7)
 
 
