@@ -208,3 +208,9 @@ def test_a_strip_is_not_called_af_when_rhythms_are_off(tmp_path):
     samples = simulate_ecg(30, RATE, Heart("af")).samples
     found = analyse(samples, RATE, profile=tmp_path / "plain.toml")
     assert found.summary["ecg"]["rhythm"] != "af" and "af" not in labels(found)
+
+
+def test_the_host_raises_no_vt_when_rhythms_are_off(tmp_path):
+    (tmp_path / "plain.toml").write_text("[ecg]\nrhythms = false\n")
+    found = analyse(holter("223", 660)[0][500 * 360 :], profile=tmp_path / "plain.toml")
+    assert labels(found) & {"vt", "ventricular_run"} == {"ventricular_run"}

@@ -127,7 +127,8 @@ class EcgReview:
             self._last_channel, self._last_s = int(rows["channel"][0]), float(rows["time_s"][-1])
             self._ledger.add_beats(rows)
             self._ectopy.feed(rows)
-            self._fast_runs.feed(rows)
+            if self._profile.rhythms:
+                self._fast_runs.feed(rows)
             self._vitals.note_beats(rows)
 
     def _reigns(self, until: int) -> list[tuple[int, int, int]]:
