@@ -1,6 +1,6 @@
 """How soon the core raises VT, VF and asystole, and what the review adds to that."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,14 +64,18 @@ def recorded_delays_s(database: str, names: Sequence[str]) -> dict[str, list[flo
     return delays_s
 
 
+def _rebuilt_runs(names: Sequence[str], ventricular: bool) -> Iterator[NDArray[np.floating]]:
+    return own_runs(names, ventricular, _RUNS_A_RECORD, np.random.default_rng(0))
+
+
 def rebuilt_delays_s(names: Sequence[str], ventricular: bool) -> NDArray[np.float64]:
     """Of a VT or VF alarm in runs strung from a person's own ventricular or normal beats."""
-    runs = own_runs(names, ventricular, _RUNS_A_RECORD, np.random.default_rng(0))
+    runs = _rebuilt_runs(names, ventricular)
     return np.array([_delay_s(_records(run), VENTRICULAR, BEFORE_S, np.inf) for run in runs])
 
 
 def rebuilt_reported(names: Sequence[str], ventricular: bool) -> NDArray[np.bool_]:
     """Whether the results of the same runs hold VT or VF, however late it was raised."""
-    runs = own_runs(names, ventricular, _RUNS_A_RECORD, np.random.default_rng(0))
+    runs = _rebuilt_runs(names, ventricular)
     found = (vitalgate.analyze(run, rate_hz=RATE, unit="mV", ecg=0).events for run in runs)
     return np.array([any(event.label in ("vt", "vf") for event in events) for events in found])

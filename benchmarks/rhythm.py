@@ -111,17 +111,26 @@ def afdb_tally(names: Iterable[str]) -> Tally:
     return total
 
 
-def strip_tallies(names: Sequence[str]) -> dict[str, Tally]:
-    """By rhythm, with each strip weighted so that the classes have the whole set's shares."""
+def weighted_tallies(
+    names: Sequence[str], true: Sequence[str], found: Sequence[str]
+) -> dict[str, Tally]:
+    """By true word, with each strip weighted so that the classes have the whole set's shares."""
     classes = strip_classes()
-    true = np.array([_STRIP_RHYTHMS[classes[name]] for name in names])
-    found = np.array([analysis("cinc2017", name).summary["ecg"]["rhythm"] for name in names])
-    weights = np.array([_STRIP_SHARES[rhythm] / np.sum(true == rhythm) for rhythm in true])
+    rhythms = [_STRIP_RHYTHMS[classes[name]] for name in names]
+    weights = np.array([_STRIP_SHARES[rhythm] / rhythms.count(rhythm) for rhythm in rhythms])
     return {
-        rhythm: Tally(*(weights[case].sum() for case in (real & said, real & ~said, said & ~real)))
-        for rhythm in _STRIP_SHARES
-        for real, said in [(true == rhythm, found == rhythm)]
+        word: Tally(*(weights[case].sum() for case in (real & said, real & ~said, said & ~real)))
+        for word in sorted(set(true))
+        for real, said in [(np.array(true) == word, np.array(found) == word)]
     }
+
+
+def strip_tallies(names: Sequence[str]) -> dict[str, Tally]:
+    """By rhythm."""
+    classes = strip_classes()
+    true = [_STRIP_RHYTHMS[classes[name]] for name in names]
+    found = [analysis("cinc2017", name).summary["ecg"]["rhythm"] for name in names]
+    return weighted_tallies(names, true, found)
 
 
 def p_waves_in_af_percent(names: Sequence[str]) -> float:

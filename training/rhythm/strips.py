@@ -7,7 +7,7 @@ import numpy as np
 
 import vitalgate
 from benchmarks.data import DATA
-from benchmarks.rhythm import reference, strip_classes
+from benchmarks.rhythm import reference, strip_classes, weighted_tallies
 from training.rhythm import network
 from training.rhythm.composed import rhythms
 from training.rhythm.network import Array
@@ -17,6 +17,7 @@ from vitalgate._review.ecg.strip import LOOKS, WEIGHTS_FILE, can_be_judged, choo
 from vitalgate._review.ecg.strip_traits import describe_strip
 from vitalgate._scoring.reference import AF_RHYTHMS
 from vitalgate._scoring.spans import inside
+from vitalgate._scoring.tally import Tally
 from vitalgate._simulator import Heart, simulate_ecg
 
 HIDDEN = 48
@@ -31,7 +32,6 @@ _CLASSES = {
     "A": ("af", 0.45),
     "~": ("unreadable", 0.45),
 }
-_SHARES = {"N": 60, "A": 9, "O": 28, "~": 3}
 
 Case = tuple[str, Array, str, float]
 """The source, the signal in mV, its look and its weight."""
@@ -116,8 +116,8 @@ def fit(examples: list[Example]) -> list[Dense]:
     return network.quantise(network.averaged(members))
 
 
-def cross_validate(examples: list[Example]) -> dict[str, float]:
-    """F1 on the unaltered hand-held strips, at the whole set's shares and without the core's AF."""
+def cross_validate(examples: list[Example]) -> dict[str, Tally]:
+    """On the unaltered hand-held strips, at the whole set's shares and without the core's AF."""
     classes = strip_classes()
     strips = {e.source: e for e in reversed(examples) if e.source in classes}
     names, found = sorted(strips), {}
@@ -125,17 +125,13 @@ def cross_validate(examples: list[Example]) -> dict[str, float]:
         unseen = set(names[fold::_FOLDS])
         layers = fit([example for example in examples if example.source not in unseen])
         found |= {name: choose_look(layers, strips[name].traits, 0.5) for name in unseen}
-    kinds = [classes[name] for name in names]
-    weights = np.array([_SHARES[kind] / kinds.count(kind) for kind in kinds])
-    true, said = np.array([(strips[name].look, found[name]) for name in names]).T
-    return {
-        look: 200 * weights[real & told].sum() / (weights[real].sum() + weights[told].sum())
-        for look in LOOKS
-        for real, told in [(true == look, said == look)]
-    }
+    true = [strips[name].look for name in names]
+    return weighted_tallies(names, true, [found[name] for name in names])
 
 
 if __name__ == "__main__":
     gathered = gather()
-    print(", ".join(f"{look} F1 {f1:.1f}" for look, f1 in cross_validate(gathered).items()))
+    print(
+        ", ".join(f"{look} F1 {tally.f1:.1f}" for look, tally in cross_validate(gathered).items())
+    )
     network.save(fit(gathered), WEIGHTS_FILE)

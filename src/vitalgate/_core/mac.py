@@ -160,7 +160,9 @@ def load_layers(path: Path, depth: int | None = None) -> list[Dense]:
     with np.load(path) as stored:
         shifts = stored["shifts"].tolist()
         rectified = [bool((at + 1) % (depth or len(shifts))) for at in range(len(shifts))]
+        # Row after row in memory, as `dot` reads them.
+        weights = [np.ascontiguousarray(stored[f"weights_{at}"]) for at in range(len(shifts))]
         return [
-            Dense(stored[f"weights_{at}"], stored[f"biases_{at}"], shift, rectified[at])
+            Dense(weights[at], stored[f"biases_{at}"], shift, rectified[at])
             for at, shift in enumerate(shifts)
         ]

@@ -1,6 +1,5 @@
 """Name each beat N, S, V or Q. `python -m training.rhythm.classes` fits the weights."""
 
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -53,7 +52,7 @@ class BeatTraits:
 
 @cache
 def _layers() -> list[Dense]:
-    return [replace(x, weights=np.ascontiguousarray(x.weights)) for x in load_layers(WEIGHTS_FILE)]
+    return load_layers(WEIGHTS_FILE)
 
 
 def classify(traits: Whole) -> NDArray[np.bytes_]:
@@ -67,6 +66,7 @@ def classify(traits: Whole) -> NDArray[np.bytes_]:
 
 @compiled
 def _apply_hidden(weights: Any, biases: Any, shift: int, inputs: Whole, outputs: Whole) -> None:
+    """What `Dense.apply` gives, which would take a tenth of a long recording's time."""
     count = inputs.shape[1]
     for row in range(len(inputs)):
         for unit in range(len(biases)):

@@ -24,6 +24,7 @@ from vitalgate._review.ecg.summary import (
     describe_rate,
     describe_variability,
     describe_waves,
+    time_in_af_s,
 )
 from vitalgate._review.ecg.verdict import name_rhythm
 from vitalgate._review.ecg.vitals import Vitals
@@ -149,7 +150,7 @@ class EcgReview:
         rows = self._ledger.beat_rows
         if duration_s > LONGEST_STRIP_S:
             return None
-        af_s = float(np.diff(event_spans(self._ledger.events, "af")).sum())
+        af_s = time_in_af_s(self._ledger.events)
         look = judge_strip(lead.opening[: round(duration_s * RATE)], rows, readable_s, af_s)
         if look != "af" or af_s:
             return look

@@ -40,18 +40,21 @@ def _bpm(rr_ms: float) -> float:
     return round(60_000 / float(rr_ms), 2)
 
 
+def time_in_af_s(events: Sequence[Event]) -> float:
+    return float(np.diff(event_spans(events, "af")).sum())
+
+
 def describe_burden(
     rows: NDArray[np.void], events: Sequence[Event], readable_s: float
 ) -> dict[str, Any]:
     counts = {label: int(np.sum(rows["label"] == label.encode())) for label in "NSVQ"}
-    af_s = float(np.diff(event_spans(events, "af")).sum())
     return {
         "beat_count": len(rows),
         "beat_classes": counts,
         "burden": {
             "ventricular_percent": _percent(counts["V"], len(rows)),
             "supraventricular_percent": _percent(counts["S"], len(rows)),
-            "af_percent": _percent(af_s, readable_s),
+            "af_percent": _percent(time_in_af_s(events), readable_s),
         },
     }
 
